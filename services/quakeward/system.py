@@ -18,7 +18,7 @@ from quakeward.runtime.nats_server import NatsServer
 from quakeward.runtime.server import Addresses, OpenService, serving
 from quakeward.runtime.settings import Settings
 
-SERVICES = ("records", "analysis", "fragility")
+SERVICES = ("records", "analysis", "surrogate", "fragility", "optimisation", "screening")
 
 
 def _load(services: Sequence[str]) -> list[OpenService]:

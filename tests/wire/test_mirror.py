@@ -102,7 +102,7 @@ def test_schema_and_message_agree(name):
 def test_every_request_and_result_has_a_message():
     bases = {"AnalysisRequest", "AnalysisResult"}
     ours = {name for name, schema in schemas().items() if schema.__module__.startswith(api.__name__)}
-    assert ours - bases == set(MIRRORED)
+    assert {name for name in ours - bases if not name.startswith("_")} == set(MIRRORED)
 
 
 def test_no_two_schemas_share_a_name():

@@ -4,15 +4,15 @@ import asyncio
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from quakeward.analysis import assessment, assumptions, reduction
 from quakeward.analysis.batching import Cut, cut
+from quakeward.analysis.dispatch import Dispatcher, failure_warnings, waveforms_of
 from quakeward.analysis.engines import choose, engine_named
-from quakeward.analysis.portable import Waveforms
-from quakeward.analysis.work import MODES, Batch, ModalWork, PushoverWork, ScriptWork, Share, Work
+from quakeward.analysis.work import MODES, Batch, ModalWork, PushoverWork, ScriptWork, Share
 from quakeward.core.api.analysis import (
     AnalysisOptions,
     AnalysisRequest,
@@ -38,18 +38,8 @@ from quakeward.core.capacity_curve import CapacityCurve, Push
 from quakeward.core.errors import QuakewardError
 from quakeward.core.run_table import PEAK_COLUMNS, STOREY_COLUMNS, RunTable
 from quakeward.core.runs import STATUSES
-from quakeward.runtime import metrics
 from quakeward.runtime.job import Job
-from quakeward.runtime.store.artefacts import RUNS, WAVEFORM
-
-
-class Workers(Protocol):
-    async def start(self) -> None: ...
-
-    async def perform(self, work: Work) -> bytes:
-        """Cancelling the call frees the worker."""
-
-    def close(self) -> None: ...
+from quakeward.runtime.store.artefacts import RUNS
 
 
 class _Analysis:
@@ -69,8 +59,8 @@ class _Analysis:
 
 
 class AnalysisJobs:
-    def __init__(self, workers: Workers, batches_at_once: int) -> None:
-        self._workers, self._batches_at_once = workers, batches_at_once
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self._dispatcher = dispatcher
 
     async def modal(self, job: Job, request: RunModalRequest) -> ModalResult:
         analysis = _Analysis(job, request)
@@ -122,7 +112,7 @@ class AnalysisJobs:
         analysis = _Analysis(job, request.model_copy(update={"options": options}))
         await job.report("Writing the script")
         work = ScriptWork(model=analysis.model, options=options, push=request.push)
-        return ScriptResult(script=(await self._workers.perform(work)).decode(), **analysis.result())
+        return ScriptResult(script=(await self._dispatcher.perform(work)).decode(), **analysis.result())
 
     async def history(self, job: Job, request: RunHistoryRequest) -> HistoryResult:
         analysis, scaling = _Analysis(job, request), ByFactors(scales=request.scales)
@@ -160,13 +150,13 @@ class AnalysisJobs:
         artefacts, question = job.artefacts, work.model_dump_json().encode()
         if known := await asyncio.to_thread(artefacts.recall, question):
             return await asyncio.to_thread(artefacts.get_message, artefacts.name_of(known), CapacityCurve)
-        curve = CapacityCurve.model_validate_json(await self._workers.perform(work))
+        curve = CapacityCurve.model_validate_json(await self._dispatcher.perform(work))
         stored = await asyncio.to_thread(artefacts.put_message, curve, job.provenance())
         await asyncio.to_thread(artefacts.remember, question, stored)
         return curve
 
     async def _modes(self, work: ModalWork) -> Any:
-        return MODES.validate_json(await self._workers.perform(work))
+        return MODES.validate_json(await self._dispatcher.perform(work))
 
     async def _sweep(
         self,
@@ -185,62 +175,29 @@ class AnalysisJobs:
                 f"{synthetic} of the {len(records)} records are synthetic, not recorded."
             )
         cuts = await asyncio.to_thread(_plan, analysis, records, scaling)
-        tables: dict[int, RunTable] = {}
-        pending = iter(enumerate(cuts))
 
-        def load(shares: Cut) -> Batch:
+        def load(index: int) -> Batch:
+            shares = [
+                Share(record=r, waveforms=waveforms_of(job, records[r]), scaling=part)
+                for r, part in cuts[index]
+            ]
             return Batch(
                 model=analysis.model,
                 options=analysis.options,
                 intensity=intensity,
                 by_storey=by_storey,
-                shares=[Share(record=r, waveforms=_waveforms(job, records[r]), scaling=s) for r, s in shares],
+                shares=shares,
             )
 
-        async def take_batches() -> None:
-            for index, shares in pending:
-                tables[index] = await self._run(analysis, await asyncio.to_thread(load, shares))
-                await job.report(stage, len(tables), len(cuts))
-
-        # Only a few of a job's batches wait at a time, so that a large job does not hold up a small one.
-        try:
-            async with asyncio.TaskGroup() as group:
-                for _ in range(min(self._batches_at_once, len(cuts))):
-                    group.create_task(take_batches())
-        except ExceptionGroup as errors:
-            raise errors.exceptions[0] from None
-        table = await asyncio.to_thread(RunTable.joined, [tables[index] for index in range(len(cuts))])
-        outcomes = Outcomes(**table.counts())
-        job.repeatable = not outcomes.by_chance
-        if outcomes.failed:
-            analysis.warnings.append(
-                f"{outcomes.failed:,} of {outcomes.total:,} runs gave no final result "
-                f"({outcomes.unconverged} unconverged, {outcomes.crashed} crashed, "
-                f"{outcomes.timed_out} timed out). They count neither as collapses nor as survivals."
-            )
-        return table, outcomes
-
-    async def _run(self, analysis: _Analysis, batch: Batch) -> RunTable:
-        artefacts = analysis.job.artefacts
-        question = await asyncio.to_thread(lambda: batch.model_dump_json().encode())
-        if known := await asyncio.to_thread(artefacts.recall, question):
-            return await asyncio.to_thread(RunTable.from_parquet, known)
-        data = await self._workers.perform(batch)
-
-        def keep() -> RunTable:
+        def read(data: bytes) -> tuple[RunTable, Outcomes]:
             table = RunTable.from_parquet(data)
-            for status, count in table.counts().items():
-                metrics.ANALYSES.labels(analysis.engine, status).inc(count)
-            if not Outcomes(**table.counts()).by_chance:
-                artefacts.remember(question, artefacts.put(data, RUNS, analysis.job.provenance()))
-            return table
+            return table, Outcomes(**table.counts())
 
-        return await asyncio.to_thread(keep)
-
-
-def _waveforms(job: Job, record: Record) -> Waveforms:
-    across = job.artefacts.get(record.across_waveform, WAVEFORM) if record.across_waveform else None
-    return Waveforms(along=job.artefacts.get(record.waveform, WAVEFORM), across=across)
+        tables = await self._dispatcher.batches(job, stage, len(cuts), load, read, RUNS)
+        table = await asyncio.to_thread(RunTable.joined, tables)
+        outcomes = Outcomes(**table.counts())
+        analysis.warnings += failure_warnings(outcomes)
+        return table, outcomes
 
 
 def _plan(analysis: _Analysis, records: Sequence[Record], scaling: Scaling) -> list[Cut]:

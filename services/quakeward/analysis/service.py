@@ -5,7 +5,12 @@ from contextlib import asynccontextmanager
 from functools import partial
 from typing import Any
 
-from quakeward.analysis.jobs import AnalysisJobs, Workers
+from quakeward.analysis.dispatch import Dispatcher, Workers
+from quakeward.analysis.ensembles import jobs as ensembles
+from quakeward.analysis.ensembles.pushovers import jobs as pushovers
+from quakeward.analysis.jobs import AnalysisJobs
+from quakeward.analysis.links import jobs as links
+from quakeward.analysis.surveys import jobs as surveys
 from quakeward.analysis.workers.ray_cluster import RayWorkers
 from quakeward.analysis.workers.threads import ThreadWorkers
 from quakeward.core.api.analysis import (
@@ -16,6 +21,10 @@ from quakeward.core.api.analysis import (
     RunReductionRequest,
     RunSweepRequest,
 )
+from quakeward.core.api.ensemble_pushovers import RunEnsemblePushoverRequest
+from quakeward.core.api.ensembles import RunEnsembleIdaRequest, RunEnsembleSweepRequest
+from quakeward.core.api.links import RunLinkScalingRequest
+from quakeward.core.api.surveys import RunSurveyAnalysisRequest
 from quakeward.runtime.context import Runtime
 from quakeward.runtime.server import Service
 from quakeward.v1.analysis_pb2_grpc import AnalysisServiceServicer, add_AnalysisServiceServicer_to_server
@@ -45,12 +54,28 @@ class AnalysisService(AnalysisServiceServicer):
     async def RunSweep(self, request: Any, context: Any) -> Any:
         return await self._start(RunSweepRequest, request)
 
+    async def RunEnsembleSweep(self, request: Any, context: Any) -> Any:
+        return await self._start(RunEnsembleSweepRequest, request)
+
+    async def RunEnsembleIda(self, request: Any, context: Any) -> Any:
+        return await self._start(RunEnsembleIdaRequest, request)
+
+    async def RunEnsemblePushover(self, request: Any, context: Any) -> Any:
+        return await self._start(RunEnsemblePushoverRequest, request)
+
+    async def RunSurveyAnalysis(self, request: Any, context: Any) -> Any:
+        return await self._start(RunSurveyAnalysisRequest, request)
+
+    async def RunLinkScaling(self, request: Any, context: Any) -> Any:
+        return await self._start(RunLinkScalingRequest, request)
+
 
 @asynccontextmanager
 async def open_service(runtime: Runtime) -> AsyncIterator[Service]:
     settings = runtime.settings
     workers: Workers = RayWorkers(settings) if runtime.workers == "ray" else ThreadWorkers(settings.workers)
-    jobs = AnalysisJobs(workers, batches_at_once=2 * settings.workers)
+    dispatcher = Dispatcher(workers, batches_at_once=2 * settings.workers)
+    jobs = AnalysisJobs(dispatcher)
     try:
         await workers.start()
         yield Service(
@@ -64,6 +89,11 @@ async def open_service(runtime: Runtime) -> AsyncIterator[Service]:
                 ExportOpenSeesRequest: jobs.script,
                 RunHistoryRequest: jobs.history,
                 RunSweepRequest: jobs.sweep,
+                RunEnsembleSweepRequest: partial(ensembles.sweep, dispatcher),
+                RunEnsembleIdaRequest: partial(ensembles.ida, dispatcher),
+                RunEnsemblePushoverRequest: partial(pushovers.run, dispatcher),
+                RunSurveyAnalysisRequest: partial(surveys.run, dispatcher),
+                RunLinkScalingRequest: partial(links.run, dispatcher),
             },
         )
     finally:

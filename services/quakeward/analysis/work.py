@@ -7,8 +7,12 @@ from pydantic import Field, TypeAdapter
 
 from quakeward.analysis import ida
 from quakeward.analysis.engine import Engine
+from quakeward.analysis.ensembles.pushovers.work import PushoverBatch
+from quakeward.analysis.ensembles.work import IdaBatch, SweepBatch
+from quakeward.analysis.links.work import LinkBatch
 from quakeward.analysis.opensees.engine import OpenSeesEngine
 from quakeward.analysis.portable import Portable, Waveforms
+from quakeward.analysis.surveys.work import SurveyBatch
 from quakeward.core.api.analysis import AnalysisOptions, ByFactors, Scaling, ToLevels
 from quakeward.core.capacity_curve import Push
 from quakeward.core.intensity import Intensity
@@ -55,7 +59,8 @@ class Batch(_OnModel):
     shares: tuple[Share, ...]
 
 
-Work = Annotated[ModalWork | PushoverWork | ScriptWork | Batch, Field(discriminator="kind")]
+_Batches = SweepBatch | IdaBatch | PushoverBatch | SurveyBatch | LinkBatch
+Work = Annotated[ModalWork | PushoverWork | ScriptWork | Batch | _Batches, Field(discriminator="kind")]
 
 
 def perform(work: Work, engine: Engine) -> bytes:
@@ -67,6 +72,8 @@ def perform(work: Work, engine: Engine) -> bytes:
     if isinstance(work, ScriptWork):
         assert isinstance(engine, OpenSeesEngine)
         return engine.script(work.model, work.push, work.options.time_step_s).encode()
+    if not isinstance(work, Batch):
+        return work.perform(engine)
     return RunTable.joined([_run_share(work, share, engine) for share in work.shares]).to_parquet()
 
 

@@ -6,10 +6,24 @@ from typing import Annotated
 import typer
 
 from quakeward import __version__
-from quakeward.cli import analyses, export, fragility, jobs, records, servers
+from quakeward.cli import (
+    administration,
+    analyses,
+    behaviour_factor,
+    calibration,
+    capacity_network,
+    export,
+    fragility,
+    jobs,
+    records,
+    retrofit,
+    screening,
+    servers,
+    surrogates,
+)
 
 # These take several values, as a shell glob gives them.
-_LISTS = ("--records",)
+_LISTS = ("--records", "--hazard", "--test-records", "--capacity-curves")
 
 app = typer.Typer(
     help="Seismic fragility of buildings, from fast nonlinear time-history analysis.\n\n"
@@ -20,9 +34,20 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for commands in (fragility.app, analyses.app, servers.app):
+for commands in (
+    fragility.app,
+    analyses.app,
+    retrofit.app,
+    calibration.app,
+    screening.app,
+    capacity_network.top,
+    servers.app,
+    administration.app,
+):
     app.add_typer(commands)
 app.add_typer(records.app, name="records")
+app.add_typer(surrogates.app, name="surrogate")
+app.add_typer(behaviour_factor.app, name="behaviour-factor")
 app.add_typer(export.app, name="export")
 app.add_typer(jobs.app, name="jobs")
 

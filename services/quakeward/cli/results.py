@@ -1,12 +1,19 @@
 """Presents each kind of result: as JSON, as a summary, and as a report."""
 
 import sys
-from collections.abc import Callable
 from dataclasses import asdict
-from typing import Any
 
-from quakeward.cli import records, suites
-from quakeward.cli.session import Session
+from quakeward.cli import (
+    behaviour_factor,
+    calibration,
+    capacity_network,
+    records,
+    retrofit,
+    screening,
+    suites,
+    surrogates,
+)
+from quakeward.cli.session import Presenters, Session
 from quakeward.client.client import Client
 from quakeward.core.api.analysis import (
     HistoryResult,
@@ -18,9 +25,6 @@ from quakeward.core.api.analysis import (
 )
 from quakeward.core.api.capacity import ComparisonResult
 from quakeward.core.api.fragility import FragilityResult
-from quakeward.core.api.library import AddRecordsResult
-from quakeward.core.api.records import MeasuresResult, RecordsResult
-from quakeward.core.api.selection import SelectionResult
 from quakeward.core.errors import InputError, Problem
 from quakeward.core.models.writing import to_toml
 from quakeward.core.schema import Schema
@@ -29,7 +33,7 @@ from quakeward.report.page import Table
 
 
 def present(session: Session, client: Client, result: Schema) -> None:
-    if presenter := _PRESENTERS.get(type(result)):
+    if presenter := _PRESENTERS.get(type(result).__name__):
         presenter(session, client, result)
     else:
         session.finish(result.model_dump(mode="json"), ["The job succeeded. --json shows its result."])
@@ -108,16 +112,22 @@ def _fragility(session: Session, client: Client, result: FragilityResult) -> Non
         raise InputError.of(unfitted)
 
 
-_PRESENTERS: dict[type[Schema], Callable[[Session, Client, Any], None]] = {
-    ModalResult: _modal,
-    PushoverResult: _pushover,
-    ReductionResult: _reduction,
-    ScriptResult: _script,
-    ComparisonResult: _comparison,
-    HistoryResult: _history,
-    FragilityResult: _fragility,
-    MeasuresResult: records.present_measures,
-    AddRecordsResult: records.present_added,
-    SelectionResult: suites.present_selection,
-    RecordsResult: suites.present_records,
+_PRESENTERS: Presenters = {
+    "ModalResult": _modal,
+    "PushoverResult": _pushover,
+    "ReductionResult": _reduction,
+    "ScriptResult": _script,
+    "ComparisonResult": _comparison,
+    "HistoryResult": _history,
+    "FragilityResult": _fragility,
+    "MeasuresResult": records.present_measures,
+    "AddRecordsResult": records.present_added,
+    "SelectionResult": suites.present_selection,
+    "RecordsResult": suites.present_records,
+    **surrogates.PRESENTERS,
+    **capacity_network.PRESENTERS,
+    **retrofit.PRESENTERS,
+    **calibration.PRESENTERS,
+    **behaviour_factor.PRESENTERS,
+    **screening.PRESENTERS,
 }

@@ -54,7 +54,12 @@ def up(session: Session, listening: Listening) -> None:
 @command
 def serve(
     session: Session,
-    service: Annotated[str, Argument(metavar="SERVICE", help="records, analysis or fragility.")],
+    service: Annotated[
+        str,
+        Argument(
+            metavar="SERVICE", help="records, analysis, surrogate, fragility, optimisation or screening."
+        ),
+    ],
     listening: Listening,
 ) -> None:
     """Run one service, on the bus at QUAKEWARD_NATS_URL."""

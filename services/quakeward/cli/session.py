@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 _MOST_PROBLEMS = 200
 
+# What shows each kind of result, by the name of its class.
+Presenters = dict[str, Callable[["Session", "Client", Any], None]]
+
 
 class Session:
     def __init__(self, options: Everywhere) -> None:

@@ -1,13 +1,10 @@
 """The client's methods."""
 
 import os
-import uuid
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-from quakeward.client import records
 from quakeward.client.arguments import (
     FilePath,
     Limits,
@@ -20,10 +17,16 @@ from quakeward.client.arguments import (
     as_spectrum,
     capacity_options,
 )
+from quakeward.client.behaviour_factor import BehaviourFactorCalls
+from quakeward.client.calibration import CalibrationCalls
+from quakeward.client.capacity_network import CapacityNetworkCalls
 from quakeward.client.channel import Channel
 from quakeward.client.jobs import Job, list_jobs
 from quakeward.client.library import Library
 from quakeward.client.requests import checked, waiting
+from quakeward.client.retrofit import RetrofitCalls
+from quakeward.client.screening import ScreeningCalls
+from quakeward.client.surrogates import SurrogateCalls
 from quakeward.core.api.analysis import (
     AnalysisOptions,
     ExportOpenSeesRequest,
@@ -54,21 +57,25 @@ from quakeward.core.api.fragility import (
 )
 from quakeward.core.api.jobs import JobStatus
 from quakeward.core.api.observations import Observations
-from quakeward.core.api.records import ComputeSpectraRequest, ReadOptions, Record, Spectra
+from quakeward.core.api.records import ComputeSpectraRequest, Spectra
 from quakeward.core.capacity_curve import Direction, LoadPattern
-from quakeward.core.errors import InputError, QuakewardWarning
+from quakeward.core.errors import InputError
 from quakeward.core.models import Model
-from quakeward.core.schema import Schema
 from quakeward.core.text import printable
 from quakeward.v1.analysis_pb2_grpc import AnalysisServiceStub
-from quakeward.v1.artefacts_pb2 import ReadArtefactRequest
-from quakeward.v1.artefacts_pb2_grpc import ArtefactServiceStub
 from quakeward.v1.fragility_pb2_grpc import FragilityServiceStub
 from quakeward.v1.records_pb2_grpc import RecordServiceStub
 from quakeward.wire.messages import from_message, to_message
 
 
-class Client:
+class Client(
+    SurrogateCalls,
+    CapacityNetworkCalls,
+    RetrofitCalls,
+    CalibrationCalls,
+    BehaviourFactorCalls,
+    ScreeningCalls,
+):
     """Made by `quakeward.connect`. Each slow method waits for its result; its `start_` twin returns a Job.
 
     A model is an object or the path of a model file. Records are files, folders, suite names or
@@ -82,9 +89,8 @@ class Client:
         on_progress: Callable[[JobStatus], None] | None,
         on_warning: Callable[[str], None] | None,
     ) -> None:
-        self._channel, self._close = channel, close
-        self._on_progress = on_progress or (lambda status: None)
-        self._warn = on_warning or (lambda text: warnings.warn(text, QuakewardWarning, stacklevel=4))
+        super().__init__(channel, on_progress, on_warning)
+        self._close = close
         self.library = Library(channel, self.records, self._start)
         self._analysis, self._fragility = (
             AnalysisServiceStub(channel.grpc),
@@ -103,27 +109,6 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-    def records(
-        self,
-        sources: Sources,
-        *,
-        dt_s: float | None = None,
-        unit: str | None = None,
-        decimal: Literal["point", "comma"] | None = None,
-        sheet: str | None = None,
-        column: str | None = None,
-        pairs: bool = False,
-        vertical: bool = False,
-    ) -> tuple[Record, ...]:
-        """Read records. The first keywords say what the files do not say themselves.
-
-        `pairs` makes one record of each horizontal pair. Vertical components are left out unless `vertical`.
-        """
-        options = checked(ReadOptions, dt_s=dt_s, unit=unit, decimal=decimal, sheet=sheet, column=column)
-        listed = as_list(sources, "records", "files, folders, suite names or Records")
-        found = records.resolve(self._channel, listed, options, self._warn)
-        return records.arranged(found, self._warn, pairs=pairs, vertical=vertical)
 
     def spectra(self, records: Sources, periods_s: Numbers, *, damping_ratio: float = 0.05) -> Spectra:
         """Elastic pseudo-acceleration spectra."""
@@ -372,20 +357,3 @@ class Client:
     def jobs(self) -> Iterator[JobStatus]:
         """Newest first."""
         return list_jobs(self._channel)
-
-    def job(self, name: str) -> Job[Any]:
-        """A job by its name, or by the id at the end of it."""
-        full_name = name if "/" in name else f"{self._channel.parent}/operations/{name}"
-        return Job(self._channel, full_name, self._on_progress, self._warn)
-
-    def artefact(self, name: str) -> bytes:
-        """What the store holds under a name, such as a result's table of runs, in Parquet."""
-        with self._channel.errors():
-            pieces = ArtefactServiceStub(self._channel.grpc).ReadArtefact(ReadArtefactRequest(name=name))
-            return b"".join(piece.content for piece in pieces)
-
-    def _start(self, method: Any, schema: type[Schema], /, **fields: Any) -> Job[Any]:
-        request = to_message(
-            checked(schema, **fields), parent=self._channel.parent, request_id=str(uuid.uuid4())
-        )
-        return self.job(self._channel.call(method, request).name)

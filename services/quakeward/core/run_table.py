@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from quakeward.core.columns import coded, from_arrow, read_parquet, to_arrow, write_parquet
 from quakeward.core.runs import STATUSES, Responses
 from quakeward.core.units import Floats, Ints
 
@@ -22,7 +21,7 @@ class RunTable:
 
     record: Ints
     status: Ints
-    values: Mapping[str, Floats]
+    values: Mapping[str, NDArray[Any]]
 
     def __len__(self) -> int:
         return len(self.record)
@@ -55,47 +54,21 @@ class RunTable:
     def counts(self) -> dict[str, int]:
         return dict(zip(STATUSES, np.bincount(self.status, minlength=len(STATUSES)).tolist(), strict=True))
 
-    def to_parquet(self, record_names: Sequence[str] = ()) -> bytes:
-        columns = {"record_index": _to_arrow(self.record.astype(np.int32))}
+    def to_parquet(self, record_names: Sequence[str] = (), notes: str = "") -> bytes:
+        columns = {"record_index": to_arrow(self.record.astype(np.int32))}
         if record_names:
-            columns["record"] = _coded(self.record, record_names)
-        columns["status"] = _coded(self.status, STATUSES)
-        columns |= {column: _to_arrow(values) for column, values in self.values.items()}
-        sink = pa.BufferOutputStream()
-        table = pa.Table.from_arrays(list(columns.values()), names=list(columns))
-        # Measured values do not compress, and trying takes longer than the analyses did.
-        pq.write_table(table, sink, compression="none", use_dictionary=["record_index", "record", "status"])
-        return bytes(sink.getvalue().to_pybytes())
+            columns["record"] = coded(self.record, record_names)
+        columns["status"] = coded(self.status, STATUSES)
+        return write_parquet(
+            columns | {name: to_arrow(values) for name, values in self.values.items()}, notes
+        )
 
     @classmethod
     def from_parquet(cls, data: bytes) -> Self:
-        table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False).unify_dictionaries()
-        columns = {name: table[name].combine_chunks() for name in table.column_names if name != "record"}
+        columns = read_parquet(data)
+        columns.pop("record", None)
         status = columns.pop("status")
         codes = np.array([STATUSES.index(name) for name in status.dictionary.to_pylist()])
-        record = _from_arrow(columns.pop("record_index")).astype(np.int64)
-        values = {name: _from_arrow(column) for name, column in columns.items()}
-        return cls(record, codes[_from_arrow(status.indices)], values)
-
-
-# These go through buffers because PyArrow's own conversions import pandas, which takes half a second.
-def _to_arrow(values: NDArray[Any]) -> Any:
-    flat = np.ascontiguousarray(values).reshape(-1)
-    array = pa.Array.from_buffers(pa.from_numpy_dtype(flat.dtype), len(flat), [None, pa.py_buffer(flat)])
-    return array if values.ndim == 1 else pa.FixedSizeListArray.from_arrays(array, values.shape[1])
-
-
-def _from_arrow(array: Any) -> NDArray[Any]:
-    if pa.types.is_fixed_size_list(array.type):
-        return _from_arrow(array.flatten()).reshape(len(array), -1)
-    dtype = np.float64 if pa.types.is_floating(array.type) else np.int32
-    return np.frombuffer(array.buffers()[1], dtype)[array.offset : array.offset + len(array)]
-
-
-def _coded(codes: Ints, names: Sequence[str]) -> Any:
-    distinct = {name: code for code, name in enumerate(dict.fromkeys(names))}
-    encoded = [name.encode() for name in distinct]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    texts = pa.StringArray.from_buffers(len(encoded), pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded)))
-    indices = np.array([distinct[name] for name in names], dtype=np.int32)[codes]
-    return pa.DictionaryArray.from_arrays(_to_arrow(indices), texts)
+        record = from_arrow(columns.pop("record_index")).astype(np.int64)
+        values = {name: from_arrow(column) for name, column in columns.items()}
+        return cls(record, codes[from_arrow(status.indices)], values)

@@ -11,6 +11,7 @@ from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
 from quakeward.v1 import assessment_pb2 as _assessment_pb2
 from quakeward.v1 import design_spectra_pb2 as _design_spectra_pb2
+from quakeward.v1 import engines_pb2 as _engines_pb2
 from quakeward.v1 import model_pb2 as _model_pb2
 from quakeward.v1 import records_pb2 as _records_pb2
 from quakeward.v1 import structural_pb2 as _structural_pb2
@@ -24,23 +25,6 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
-
-class _Engine:
-    ValueType = _typing.NewType("ValueType", _builtins.int)
-    V: _TypeAlias = ValueType  # noqa: Y015
-
-class _EngineEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Engine.ValueType], _builtins.type):
-    DESCRIPTOR: _descriptor.EnumDescriptor
-    ENGINE_UNSPECIFIED: _Engine.ValueType  # 0
-    ENGINE_NATIVE: _Engine.ValueType  # 1
-    ENGINE_OPENSEES: _Engine.ValueType  # 2
-
-class Engine(_Engine, metaclass=_EngineEnumTypeWrapper): ...
-
-ENGINE_UNSPECIFIED: Engine.ValueType  # 0
-ENGINE_NATIVE: Engine.ValueType  # 1
-ENGINE_OPENSEES: Engine.ValueType  # 2
-Global___Engine: _TypeAlias = Engine  # noqa: Y015
 
 class _ReducedKind:
     ValueType = _typing.NewType("ValueType", _builtins.int)
@@ -83,41 +67,6 @@ RUN_STATUS_TIMED_OUT: RunStatus.ValueType  # 5
 Global___RunStatus: _TypeAlias = RunStatus  # noqa: Y015
 
 @_typing.final
-class AnalysisOptions(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
-
-    ENGINE_FIELD_NUMBER: _builtins.int
-    TIME_STEP_S_FIELD_NUMBER: _builtins.int
-    TIMEOUT_S_FIELD_NUMBER: _builtins.int
-    engine: Global___Engine.ValueType
-    """Native wherever it covers the model, unless given."""
-    time_step_s: _builtins.float
-    """The longest time step. Unless given, it follows from the model's periods."""
-    timeout_s: _builtins.float
-    """The time allowed to one OpenSees run; 600 unless given."""
-    def __init__(
-        self,
-        *,
-        engine: Global___Engine.ValueType = ...,
-        time_step_s: _builtins.float | None = ...,
-        timeout_s: _builtins.float | None = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_time_step_s", b"_time_step_s", "_timeout_s", b"_timeout_s", "time_step_s", b"time_step_s", "timeout_s", b"timeout_s"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_step_s", b"_time_step_s", "_timeout_s", b"_timeout_s", "engine", b"engine", "time_step_s", b"time_step_s", "timeout_s", b"timeout_s"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__time_step_s: _TypeAlias = _typing.Literal["time_step_s"]  # noqa: Y015
-    _WhichOneofArgType__time_step_s: _TypeAlias = _typing.Literal["_time_step_s", b"_time_step_s"]  # noqa: Y015
-    _WhichOneofReturnType__timeout_s: _TypeAlias = _typing.Literal["timeout_s"]  # noqa: Y015
-    _WhichOneofArgType__timeout_s: _TypeAlias = _typing.Literal["_timeout_s", b"_timeout_s"]  # noqa: Y015
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__time_step_s) -> _WhichOneofReturnType__time_step_s | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__timeout_s) -> _WhichOneofReturnType__timeout_s | None: ...
-
-Global___AnalysisOptions: _TypeAlias = AnalysisOptions  # noqa: Y015
-
-@_typing.final
 class RunModalRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -130,14 +79,14 @@ class RunModalRequest(_message.Message):
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
-    def options(self) -> Global___AnalysisOptions: ...
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     def __init__(
         self,
         *,
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
         model: _model_pb2.Model | None = ...,
-        options: Global___AnalysisOptions | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -159,7 +108,7 @@ class ModalResult(_message.Message):
     PERIODS_S_FIELD_NUMBER: _builtins.int
     BARE_PERIODS_S_FIELD_NUMBER: _builtins.int
     MODES_FIELD_NUMBER: _builtins.int
-    engine: Global___Engine.ValueType
+    engine: _engines_pb2.Engine.ValueType
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
@@ -182,7 +131,7 @@ class ModalResult(_message.Message):
         self,
         *,
         model: _model_pb2.Model | None = ...,
-        engine: Global___Engine.ValueType = ...,
+        engine: _engines_pb2.Engine.ValueType = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _artefacts_pb2.Provenance | None = ...,
         assumptions: _abc.Iterable[_builtins.str] | None = ...,
@@ -213,7 +162,7 @@ class RunPushoverRequest(_message.Message):
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
-    def options(self) -> Global___AnalysisOptions: ...
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     @_builtins.property
     def push(self) -> _structural_pb2.Push: ...
     @_builtins.property
@@ -226,7 +175,7 @@ class RunPushoverRequest(_message.Message):
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
         model: _model_pb2.Model | None = ...,
-        options: Global___AnalysisOptions | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
         push: _structural_pb2.Push | None = ...,
         spectrum: _design_spectra_pb2.DesignSpectrum | None = ...,
     ) -> None: ...
@@ -253,7 +202,7 @@ class PushoverResult(_message.Message):
     IDEALISATION_FIELD_NUMBER: _builtins.int
     PERFORMANCE_FIELD_NUMBER: _builtins.int
     TARGET_FIELD_NUMBER: _builtins.int
-    engine: Global___Engine.ValueType
+    engine: _engines_pb2.Engine.ValueType
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
@@ -280,7 +229,7 @@ class PushoverResult(_message.Message):
         self,
         *,
         model: _model_pb2.Model | None = ...,
-        engine: Global___Engine.ValueType = ...,
+        engine: _engines_pb2.Engine.ValueType = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _artefacts_pb2.Provenance | None = ...,
         assumptions: _abc.Iterable[_builtins.str] | None = ...,
@@ -315,7 +264,7 @@ class RunReductionRequest(_message.Message):
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
-    def options(self) -> Global___AnalysisOptions: ...
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     @_builtins.property
     def push(self) -> _structural_pb2.Push: ...
     def __init__(
@@ -324,7 +273,7 @@ class RunReductionRequest(_message.Message):
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
         model: _model_pb2.Model | None = ...,
-        options: Global___AnalysisOptions | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
         push: _structural_pb2.Push | None = ...,
         to: Global___ReducedKind.ValueType = ...,
     ) -> None: ...
@@ -348,7 +297,7 @@ class ReductionResult(_message.Message):
     REDUCED_FIELD_NUMBER: _builtins.int
     CURVE_FIELD_NUMBER: _builtins.int
     REDUCED_CURVE_FIELD_NUMBER: _builtins.int
-    engine: Global___Engine.ValueType
+    engine: _engines_pb2.Engine.ValueType
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
@@ -369,7 +318,7 @@ class ReductionResult(_message.Message):
         self,
         *,
         model: _model_pb2.Model | None = ...,
-        engine: Global___Engine.ValueType = ...,
+        engine: _engines_pb2.Engine.ValueType = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _artefacts_pb2.Provenance | None = ...,
         assumptions: _abc.Iterable[_builtins.str] | None = ...,
@@ -399,7 +348,7 @@ class ExportOpenSeesRequest(_message.Message):
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
-    def options(self) -> Global___AnalysisOptions: ...
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     @_builtins.property
     def push(self) -> _structural_pb2.Push:
         """The script's pushover."""
@@ -410,7 +359,7 @@ class ExportOpenSeesRequest(_message.Message):
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
         model: _model_pb2.Model | None = ...,
-        options: Global___AnalysisOptions | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
         push: _structural_pb2.Push | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "options", b"options", "push", b"push"]  # noqa: Y015
@@ -431,7 +380,7 @@ class ScriptResult(_message.Message):
     PROVENANCE_FIELD_NUMBER: _builtins.int
     ASSUMPTIONS_FIELD_NUMBER: _builtins.int
     SCRIPT_FIELD_NUMBER: _builtins.int
-    engine: Global___Engine.ValueType
+    engine: _engines_pb2.Engine.ValueType
     script: _builtins.str
     """Python source."""
     @_builtins.property
@@ -446,7 +395,7 @@ class ScriptResult(_message.Message):
         self,
         *,
         model: _model_pb2.Model | None = ...,
-        engine: Global___Engine.ValueType = ...,
+        engine: _engines_pb2.Engine.ValueType = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _artefacts_pb2.Provenance | None = ...,
         assumptions: _abc.Iterable[_builtins.str] | None = ...,
@@ -475,7 +424,7 @@ class RunHistoryRequest(_message.Message):
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
-    def options(self) -> Global___AnalysisOptions: ...
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     @_builtins.property
     def records(self) -> _containers.RepeatedCompositeFieldContainer[_records_pb2.Record]: ...
     @_builtins.property
@@ -488,7 +437,7 @@ class RunHistoryRequest(_message.Message):
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
         model: _model_pb2.Model | None = ...,
-        options: Global___AnalysisOptions | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
         records: _abc.Iterable[_records_pb2.Record] | None = ...,
         scales: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
@@ -511,7 +460,7 @@ class HistoryResult(_message.Message):
     ASSUMPTIONS_FIELD_NUMBER: _builtins.int
     RUNS_FIELD_NUMBER: _builtins.int
     OUTCOMES_FIELD_NUMBER: _builtins.int
-    engine: Global___Engine.ValueType
+    engine: _engines_pb2.Engine.ValueType
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
@@ -523,17 +472,17 @@ class HistoryResult(_message.Message):
     @_builtins.property
     def runs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Run]: ...
     @_builtins.property
-    def outcomes(self) -> Global___Outcomes: ...
+    def outcomes(self) -> _engines_pb2.Outcomes: ...
     def __init__(
         self,
         *,
         model: _model_pb2.Model | None = ...,
-        engine: Global___Engine.ValueType = ...,
+        engine: _engines_pb2.Engine.ValueType = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _artefacts_pb2.Provenance | None = ...,
         assumptions: _abc.Iterable[_builtins.str] | None = ...,
         runs: _abc.Iterable[Global___Run] | None = ...,
-        outcomes: Global___Outcomes | None = ...,
+        outcomes: _engines_pb2.Outcomes | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "outcomes", b"outcomes", "provenance", b"provenance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -621,39 +570,6 @@ class Run(_message.Message):
 Global___Run: _TypeAlias = Run  # noqa: Y015
 
 @_typing.final
-class Outcomes(_message.Message):
-    """How many runs ended in each way."""
-
-    DESCRIPTOR: _descriptor.Descriptor
-
-    OK_FIELD_NUMBER: _builtins.int
-    COLLAPSED_FIELD_NUMBER: _builtins.int
-    UNCONVERGED_FIELD_NUMBER: _builtins.int
-    CRASHED_FIELD_NUMBER: _builtins.int
-    TIMED_OUT_FIELD_NUMBER: _builtins.int
-    ok: _builtins.int
-    collapsed: _builtins.int
-    unconverged: _builtins.int
-    crashed: _builtins.int
-    timed_out: _builtins.int
-    def __init__(
-        self,
-        *,
-        ok: _builtins.int = ...,
-        collapsed: _builtins.int = ...,
-        unconverged: _builtins.int = ...,
-        crashed: _builtins.int = ...,
-        timed_out: _builtins.int = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["collapsed", b"collapsed", "crashed", b"crashed", "ok", b"ok", "timed_out", b"timed_out", "unconverged", b"unconverged"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___Outcomes: _TypeAlias = Outcomes  # noqa: Y015
-
-@_typing.final
 class RunSweepRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -671,7 +587,7 @@ class RunSweepRequest(_message.Message):
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
-    def options(self) -> Global___AnalysisOptions: ...
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     @_builtins.property
     def records(self) -> _containers.RepeatedCompositeFieldContainer[_records_pb2.Record]: ...
     @_builtins.property
@@ -682,7 +598,7 @@ class RunSweepRequest(_message.Message):
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
         model: _model_pb2.Model | None = ...,
-        options: Global___AnalysisOptions | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
         records: _abc.Iterable[_records_pb2.Record] | None = ...,
         intensity: _builtins.str = ...,
         scaling: Global___Scaling | None = ...,
@@ -805,7 +721,7 @@ class SweepResult(_message.Message):
     ASSUMPTIONS_FIELD_NUMBER: _builtins.int
     RUNS_TABLE_FIELD_NUMBER: _builtins.int
     OUTCOMES_FIELD_NUMBER: _builtins.int
-    engine: Global___Engine.ValueType
+    engine: _engines_pb2.Engine.ValueType
     runs_table: _builtins.str
     """A Parquet artefact with one row a run."""
     @_builtins.property
@@ -817,17 +733,17 @@ class SweepResult(_message.Message):
     @_builtins.property
     def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
-    def outcomes(self) -> Global___Outcomes: ...
+    def outcomes(self) -> _engines_pb2.Outcomes: ...
     def __init__(
         self,
         *,
         model: _model_pb2.Model | None = ...,
-        engine: Global___Engine.ValueType = ...,
+        engine: _engines_pb2.Engine.ValueType = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _artefacts_pb2.Provenance | None = ...,
         assumptions: _abc.Iterable[_builtins.str] | None = ...,
         runs_table: _builtins.str = ...,
-        outcomes: Global___Outcomes | None = ...,
+        outcomes: _engines_pb2.Outcomes | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "outcomes", b"outcomes", "provenance", b"provenance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...

@@ -5,6 +5,10 @@ import warnings
 
 from google.longrunning import operations_pb2 as google_dot_longrunning_dot_operations__pb2
 from quakeward.v1 import analysis_pb2 as quakeward_dot_v1_dot_analysis__pb2
+from quakeward.v1 import ensemble_pushovers_pb2 as quakeward_dot_v1_dot_ensemble__pushovers__pb2
+from quakeward.v1 import ensembles_pb2 as quakeward_dot_v1_dot_ensembles__pb2
+from quakeward.v1 import links_pb2 as quakeward_dot_v1_dot_links__pb2
+from quakeward.v1 import surveys_pb2 as quakeward_dot_v1_dot_surveys__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -67,6 +71,31 @@ class AnalysisServiceStub:
                 request_serializer=quakeward_dot_v1_dot_analysis__pb2.RunSweepRequest.SerializeToString,
                 response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
                 _registered_method=True)
+        self.RunEnsembleSweep = channel.unary_unary(
+                '/quakeward.v1.AnalysisService/RunEnsembleSweep',
+                request_serializer=quakeward_dot_v1_dot_ensembles__pb2.RunEnsembleSweepRequest.SerializeToString,
+                response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+                _registered_method=True)
+        self.RunEnsembleIda = channel.unary_unary(
+                '/quakeward.v1.AnalysisService/RunEnsembleIda',
+                request_serializer=quakeward_dot_v1_dot_ensembles__pb2.RunEnsembleIdaRequest.SerializeToString,
+                response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+                _registered_method=True)
+        self.RunEnsemblePushover = channel.unary_unary(
+                '/quakeward.v1.AnalysisService/RunEnsemblePushover',
+                request_serializer=quakeward_dot_v1_dot_ensemble__pushovers__pb2.RunEnsemblePushoverRequest.SerializeToString,
+                response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+                _registered_method=True)
+        self.RunSurveyAnalysis = channel.unary_unary(
+                '/quakeward.v1.AnalysisService/RunSurveyAnalysis',
+                request_serializer=quakeward_dot_v1_dot_surveys__pb2.RunSurveyAnalysisRequest.SerializeToString,
+                response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+                _registered_method=True)
+        self.RunLinkScaling = channel.unary_unary(
+                '/quakeward.v1.AnalysisService/RunLinkScaling',
+                request_serializer=quakeward_dot_v1_dot_links__pb2.RunLinkScalingRequest.SerializeToString,
+                response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+                _registered_method=True)
 
 
 class AnalysisServiceServicer:
@@ -114,6 +143,41 @@ class AnalysisServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def RunEnsembleSweep(self, request, context):
+        """Time histories of many models, returned as a table in the store.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RunEnsembleIda(self, request, context):
+        """The intensity at which each record brings each of many models to each of its limit states.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RunEnsemblePushover(self, request, context):
+        """The modes and capacity curves of many models.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RunSurveyAnalysis(self, request, context):
+        """The periods and capacities of surveyed concrete buildings.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RunLinkScaling(self, request, context):
+        """The scale at which each record brings eccentrically braced frames to given link rotations.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_AnalysisServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -145,6 +209,31 @@ def add_AnalysisServiceServicer_to_server(servicer, server):
             'RunSweep': grpc.unary_unary_rpc_method_handler(
                     servicer.RunSweep,
                     request_deserializer=quakeward_dot_v1_dot_analysis__pb2.RunSweepRequest.FromString,
+                    response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
+            ),
+            'RunEnsembleSweep': grpc.unary_unary_rpc_method_handler(
+                    servicer.RunEnsembleSweep,
+                    request_deserializer=quakeward_dot_v1_dot_ensembles__pb2.RunEnsembleSweepRequest.FromString,
+                    response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
+            ),
+            'RunEnsembleIda': grpc.unary_unary_rpc_method_handler(
+                    servicer.RunEnsembleIda,
+                    request_deserializer=quakeward_dot_v1_dot_ensembles__pb2.RunEnsembleIdaRequest.FromString,
+                    response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
+            ),
+            'RunEnsemblePushover': grpc.unary_unary_rpc_method_handler(
+                    servicer.RunEnsemblePushover,
+                    request_deserializer=quakeward_dot_v1_dot_ensemble__pushovers__pb2.RunEnsemblePushoverRequest.FromString,
+                    response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
+            ),
+            'RunSurveyAnalysis': grpc.unary_unary_rpc_method_handler(
+                    servicer.RunSurveyAnalysis,
+                    request_deserializer=quakeward_dot_v1_dot_surveys__pb2.RunSurveyAnalysisRequest.FromString,
+                    response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
+            ),
+            'RunLinkScaling': grpc.unary_unary_rpc_method_handler(
+                    servicer.RunLinkScaling,
+                    request_deserializer=quakeward_dot_v1_dot_links__pb2.RunLinkScalingRequest.FromString,
                     response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
             ),
     }
@@ -311,6 +400,141 @@ class AnalysisService:
             target,
             '/quakeward.v1.AnalysisService/RunSweep',
             quakeward_dot_v1_dot_analysis__pb2.RunSweepRequest.SerializeToString,
+            google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RunEnsembleSweep(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.AnalysisService/RunEnsembleSweep',
+            quakeward_dot_v1_dot_ensembles__pb2.RunEnsembleSweepRequest.SerializeToString,
+            google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RunEnsembleIda(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.AnalysisService/RunEnsembleIda',
+            quakeward_dot_v1_dot_ensembles__pb2.RunEnsembleIdaRequest.SerializeToString,
+            google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RunEnsemblePushover(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.AnalysisService/RunEnsemblePushover',
+            quakeward_dot_v1_dot_ensemble__pushovers__pb2.RunEnsemblePushoverRequest.SerializeToString,
+            google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RunSurveyAnalysis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.AnalysisService/RunSurveyAnalysis',
+            quakeward_dot_v1_dot_surveys__pb2.RunSurveyAnalysisRequest.SerializeToString,
+            google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RunLinkScaling(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.AnalysisService/RunLinkScaling',
+            quakeward_dot_v1_dot_links__pb2.RunLinkScalingRequest.SerializeToString,
             google_dot_longrunning_dot_operations__pb2.Operation.FromString,
             options,
             channel_credentials,

@@ -7,6 +7,10 @@ from collections import abc as _abc
 from google.longrunning import operations_pb2 as _operations_pb2
 from grpc import aio as _aio
 from quakeward.v1 import analysis_pb2 as _analysis_pb2
+from quakeward.v1 import ensemble_pushovers_pb2 as _ensemble_pushovers_pb2
+from quakeward.v1 import ensembles_pb2 as _ensembles_pb2
+from quakeward.v1 import links_pb2 as _links_pb2
+from quakeward.v1 import surveys_pb2 as _surveys_pb2
 import abc as _abc_1
 import grpc as _grpc
 import sys
@@ -46,6 +50,16 @@ class AnalysisServiceStub:
     """Time histories, returned storey by storey."""
     RunSweep: _grpc.UnaryUnaryMultiCallable[_analysis_pb2.RunSweepRequest, _operations_pb2.Operation]
     """Time histories over a range of intensity, returned as a table in the store."""
+    RunEnsembleSweep: _grpc.UnaryUnaryMultiCallable[_ensembles_pb2.RunEnsembleSweepRequest, _operations_pb2.Operation]
+    """Time histories of many models, returned as a table in the store."""
+    RunEnsembleIda: _grpc.UnaryUnaryMultiCallable[_ensembles_pb2.RunEnsembleIdaRequest, _operations_pb2.Operation]
+    """The intensity at which each record brings each of many models to each of its limit states."""
+    RunEnsemblePushover: _grpc.UnaryUnaryMultiCallable[_ensemble_pushovers_pb2.RunEnsemblePushoverRequest, _operations_pb2.Operation]
+    """The modes and capacity curves of many models."""
+    RunSurveyAnalysis: _grpc.UnaryUnaryMultiCallable[_surveys_pb2.RunSurveyAnalysisRequest, _operations_pb2.Operation]
+    """The periods and capacities of surveyed concrete buildings."""
+    RunLinkScaling: _grpc.UnaryUnaryMultiCallable[_links_pb2.RunLinkScalingRequest, _operations_pb2.Operation]
+    """The scale at which each record brings eccentrically braced frames to given link rotations."""
 
 @_typing.type_check_only
 class AnalysisServiceAsyncStub(AnalysisServiceStub):
@@ -64,6 +78,16 @@ class AnalysisServiceAsyncStub(AnalysisServiceStub):
     """Time histories, returned storey by storey."""
     RunSweep: _aio.UnaryUnaryMultiCallable[_analysis_pb2.RunSweepRequest, _operations_pb2.Operation]  # type: ignore[assignment]
     """Time histories over a range of intensity, returned as a table in the store."""
+    RunEnsembleSweep: _aio.UnaryUnaryMultiCallable[_ensembles_pb2.RunEnsembleSweepRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """Time histories of many models, returned as a table in the store."""
+    RunEnsembleIda: _aio.UnaryUnaryMultiCallable[_ensembles_pb2.RunEnsembleIdaRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """The intensity at which each record brings each of many models to each of its limit states."""
+    RunEnsemblePushover: _aio.UnaryUnaryMultiCallable[_ensemble_pushovers_pb2.RunEnsemblePushoverRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """The modes and capacity curves of many models."""
+    RunSurveyAnalysis: _aio.UnaryUnaryMultiCallable[_surveys_pb2.RunSurveyAnalysisRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """The periods and capacities of surveyed concrete buildings."""
+    RunLinkScaling: _aio.UnaryUnaryMultiCallable[_links_pb2.RunLinkScalingRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """The scale at which each record brings eccentrically braced frames to given link rotations."""
 
 class AnalysisServiceServicer(metaclass=_abc_1.ABCMeta):
     """Structural analysis. In every request, `parent` is projects/{project}, and a repeated `request_id`
@@ -115,5 +139,45 @@ class AnalysisServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
         """Time histories over a range of intensity, returned as a table in the store."""
+
+    @_abc_1.abstractmethod
+    def RunEnsembleSweep(
+        self,
+        request: _ensembles_pb2.RunEnsembleSweepRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """Time histories of many models, returned as a table in the store."""
+
+    @_abc_1.abstractmethod
+    def RunEnsembleIda(
+        self,
+        request: _ensembles_pb2.RunEnsembleIdaRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """The intensity at which each record brings each of many models to each of its limit states."""
+
+    @_abc_1.abstractmethod
+    def RunEnsemblePushover(
+        self,
+        request: _ensemble_pushovers_pb2.RunEnsemblePushoverRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """The modes and capacity curves of many models."""
+
+    @_abc_1.abstractmethod
+    def RunSurveyAnalysis(
+        self,
+        request: _surveys_pb2.RunSurveyAnalysisRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """The periods and capacities of surveyed concrete buildings."""
+
+    @_abc_1.abstractmethod
+    def RunLinkScaling(
+        self,
+        request: _links_pb2.RunLinkScalingRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """The scale at which each record brings eccentrically braced frames to given link rotations."""
 
 def add_AnalysisServiceServicer_to_server(servicer: AnalysisServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -12,6 +12,7 @@ from quakeward.v1 import analysis_pb2 as _analysis_pb2
 from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
 from quakeward.v1 import assessment_pb2 as _assessment_pb2
 from quakeward.v1 import design_spectra_pb2 as _design_spectra_pb2
+from quakeward.v1 import engines_pb2 as _engines_pb2
 from quakeward.v1 import limit_states_pb2 as _limit_states_pb2
 from quakeward.v1 import model_pb2 as _model_pb2
 from quakeward.v1 import records_pb2 as _records_pb2
@@ -97,7 +98,7 @@ class RunFragilityRequest(_message.Message):
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
-    def options(self) -> _analysis_pb2.AnalysisOptions: ...
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     @_builtins.property
     def records(self) -> _containers.RepeatedCompositeFieldContainer[_records_pb2.Record]: ...
     @_builtins.property
@@ -116,7 +117,7 @@ class RunFragilityRequest(_message.Message):
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
         model: _model_pb2.Model | None = ...,
-        options: _analysis_pb2.AnalysisOptions | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
         records: _abc.Iterable[_records_pb2.Record] | None = ...,
         method: Global___Method.ValueType = ...,
         intensity: _builtins.str = ...,
@@ -777,7 +778,7 @@ class Study(_message.Message):
     SPECTRA_FIELD_NUMBER: _builtins.int
     OUTCOMES_FIELD_NUMBER: _builtins.int
     RUNS_TABLE_FIELD_NUMBER: _builtins.int
-    engine: _analysis_pb2.Engine.ValueType
+    engine: _engines_pb2.Engine.ValueType
     first_period_s: _builtins.float
     """Without dampers."""
     runs_table: _builtins.str
@@ -791,16 +792,16 @@ class Study(_message.Message):
         """Of the unscaled records."""
 
     @_builtins.property
-    def outcomes(self) -> _analysis_pb2.Outcomes: ...
+    def outcomes(self) -> _engines_pb2.Outcomes: ...
     def __init__(
         self,
         *,
         model: _model_pb2.Model | None = ...,
-        engine: _analysis_pb2.Engine.ValueType = ...,
+        engine: _engines_pb2.Engine.ValueType = ...,
         first_period_s: _builtins.float = ...,
         records: _abc.Iterable[_records_pb2.Record] | None = ...,
         spectra: _records_pb2.Spectra | None = ...,
-        outcomes: _analysis_pb2.Outcomes | None = ...,
+        outcomes: _engines_pb2.Outcomes | None = ...,
         runs_table: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "outcomes", b"outcomes", "spectra", b"spectra"]  # noqa: Y015
@@ -847,7 +848,7 @@ class RunCapacityFragilityRequest(_message.Message):
     @_builtins.property
     def capacity(self) -> Global___CapacityOptions: ...
     @_builtins.property
-    def options(self) -> _analysis_pb2.AnalysisOptions: ...
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     def __init__(
         self,
         *,
@@ -861,7 +862,7 @@ class RunCapacityFragilityRequest(_message.Message):
         push: _structural_pb2.Push | None = ...,
         capacity: Global___CapacityOptions | None = ...,
         modelling_beta: _builtins.float | None = ...,
-        options: _analysis_pb2.AnalysisOptions | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_modelling_beta", b"_modelling_beta", "capacity", b"capacity", "curve", b"curve", "limit_states", b"limit_states", "model", b"model", "modelling_beta", b"modelling_beta", "options", b"options", "push", b"push"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -946,7 +947,7 @@ class RunComparisonRequest(_message.Message):
         """The building as built, whose period sets the intensity, then each option."""
 
     @_builtins.property
-    def options(self) -> _analysis_pb2.AnalysisOptions: ...
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     @_builtins.property
     def records(self) -> _containers.RepeatedCompositeFieldContainer[_records_pb2.Record]: ...
     @_builtins.property
@@ -965,7 +966,7 @@ class RunComparisonRequest(_message.Message):
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
         models: _abc.Iterable[_model_pb2.Model] | None = ...,
-        options: _analysis_pb2.AnalysisOptions | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
         records: _abc.Iterable[_records_pb2.Record] | None = ...,
         method: Global___Method.ValueType = ...,
         intensity: _builtins.str = ...,

@@ -161,6 +161,9 @@ class Outcomes(Schema):
     crashed: int = 0
     timed_out: int = 0
 
+    def __add__(self, other: Self) -> Self:
+        return type(self)(**{status: count + getattr(other, status) for status, count in self})
+
     @property
     def failed(self) -> int:
         return self.unconverged + self.crashed + self.timed_out

@@ -1,0 +1,1 @@
+"""Analyses of many models at once, as databanks, searches and inventories need them."""

@@ -1,0 +1,113 @@
+"""The queued work on ensembles."""
+
+import asyncio
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from quakeward.analysis.dispatch import Dispatcher, failure_warnings, waveforms_of
+from quakeward.analysis.ensembles.tiling import Tile, tiles
+from quakeward.analysis.ensembles.work import IdaBatch, Notes, SweepBatch
+from quakeward.core.api.analysis import Outcomes
+from quakeward.core.api.ensembles import (
+    RUNS_FOR_A_LIMIT_STATE,
+    EnsembleIdaResult,
+    EnsembleSweepResult,
+    Refusal,
+    RunEnsembleIdaRequest,
+    RunEnsembleSweepRequest,
+)
+from quakeward.core.columns import read_notes
+from quakeward.core.ensemble_tables import CapacityTable
+from quakeward.core.run_table import RunTable
+from quakeward.runtime.job import Job
+from quakeward.runtime.store.artefacts import RUNS
+
+T = TypeVar("T")
+
+CAPACITIES = "capacities"
+
+
+async def sweep(dispatcher: Dispatcher, job: Job, request: RunEnsembleSweepRequest) -> EnsembleSweepResult:
+    each, records = len(request.scales or request.levels_g), len(request.records)
+    cut = await asyncio.to_thread(tiles, request.models, request.options.engine, records, each, each)
+    batch = functools.partial(
+        SweepBatch, scales=request.scales, levels_g=request.levels_g, by_storey=request.by_storey
+    )
+    parts, common = await _run(dispatcher, job, request, cut, batch, RunTable.from_parquet, RUNS)
+
+    def store() -> str:
+        places = np.arange(len(request.models) * records * each).reshape(-1, records, each)
+        rows = np.concatenate([places[tile.models][:, tile.records].swapaxes(0, 1).ravel() for tile in cut])
+        order = np.empty_like(rows)
+        order[rows] = places.ravel()
+        joined = RunTable.joined(parts)
+        parts.clear()
+        model, record = np.divmod(places.ravel() // each, records)
+        values = {"model_index": model.astype(np.int32)} | {n: v[order] for n, v in joined.values.items()}
+        data = RunTable(record, joined.status[order], values).to_parquet([r.name for r in request.records])
+        return job.artefacts.put(data, RUNS, job.provenance())
+
+    return EnsembleSweepResult(runs_table=await asyncio.to_thread(store), **common)
+
+
+async def ida(dispatcher: Dispatcher, job: Job, request: RunEnsembleIdaRequest) -> EnsembleIdaResult:
+    states = await asyncio.to_thread(
+        lambda: [len(model.limit_states.resolved) if model.limit_states else 0 for model in request.models]
+    )
+    records, runs = len(request.records), RUNS_FOR_A_LIMIT_STATE * max(states)
+    cut = await asyncio.to_thread(tiles, request.models, request.options.engine, records, runs, 1)
+    batch = functools.partial(IdaBatch, max_intensity_g=request.max_intensity_g, tolerance=request.tolerance)
+    parts, common = await _run(dispatcher, job, request, cut, batch, CapacityTable.from_parquet, CAPACITIES)
+
+    def store() -> str:
+        model = np.repeat(np.arange(len(states)), states)
+        first_rows, found = np.cumsum(states) - states, np.empty((len(model), records))
+        for tile, part in zip(cut, parts, strict=True):
+            state = np.arange(len(part.model)) - np.searchsorted(part.model, part.model)
+            found[np.ix_(first_rows[tile.models][part.model] + state, tile.records)] = part.capacities_g
+        return job.artefacts.put(CapacityTable(model, found).to_parquet(), CAPACITIES, job.provenance())
+
+    return EnsembleIdaResult(capacities_table=await asyncio.to_thread(store), **common)
+
+
+async def _run(
+    dispatcher: Dispatcher,
+    job: Job,
+    request: RunEnsembleSweepRequest | RunEnsembleIdaRequest,
+    cut: Sequence[Tile],
+    batch: Callable[..., SweepBatch | IdaBatch],
+    read_table: Callable[[bytes], T],
+    format: str,
+) -> tuple[list[T], dict[str, Any]]:
+    """Each tile's table, and the fields that both kinds of result have."""
+    waveforms = functools.cache(lambda index: waveforms_of(job, request.records[index]))
+
+    def load(index: int) -> SweepBatch | IdaBatch:
+        tile = cut[index]
+        return batch(
+            models=[request.models[model] for model in tile.models],
+            intensities=[request.intensity_of(model) for model in tile.models],
+            records=[waveforms(record) for record in tile.records],
+            options=request.options.model_copy(update={"engine": tile.engine}),
+        )
+
+    def read(data: bytes) -> tuple[tuple[T, Notes], Outcomes]:
+        notes = Notes.model_validate_json(read_notes(data))
+        return (read_table(data), notes), notes.outcomes
+
+    answers = await dispatcher.batches(job, "Running time histories", len(cut), load, read, format)
+    outcomes = sum((notes.outcomes for _, notes in answers), Outcomes())
+    refused = {
+        tile.models[index]: reason
+        for tile, (_, notes) in zip(cut, answers, strict=True)
+        for index, reason in notes.refusals.items()
+    }
+    return [table for table, _ in answers], {
+        "outcomes": outcomes,
+        "refusals": [Refusal(model_index=index, reason=refused[index]) for index in sorted(refused)],
+        "warnings": failure_warnings(outcomes),
+        "provenance": job.provenance(),
+    }

@@ -1,0 +1,67 @@
+"""A group of models that are run together."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from quakeward.analysis.engine import Engine
+from quakeward.core.api.analysis import AnalysisOptions
+from quakeward.core.errors import InputError
+from quakeward.core.intensity import Intensity
+from quakeward.core.models import Frame, Model
+from quakeward.core.motion import Shaking
+from quakeward.core.runs import UNCONVERGED, Responses
+from quakeward.core.suite_spectra import spectrum_of
+from quakeward.core.units import Floats, Ints
+
+
+class Members(Protocol):
+    """The models all have one number of storeys. The runs of a refused one come back unconverged."""
+
+    refusals: dict[int, str]
+
+    def run(self, shaking: Shaking, which: Ints, scales: Floats) -> Responses:
+        """One run for each entry: model `which[i]` at `scales[i]`."""
+
+
+def members(models: Sequence[Model], engine: Engine, options: AnalysisOptions) -> Members:
+    simple = [model for model in models if not isinstance(model, Frame)]
+    if options.engine == "native" and len(simple) == len(models):
+        from quakeward.analysis.native.ensemble import ShearEnsemble
+
+        return ShearEnsemble(simple, options.time_step_s)
+    return _OneByOne(models, engine, options.time_step_s)
+
+
+class _OneByOne:
+    def __init__(self, models: Sequence[Model], engine: Engine, longest_step_s: float | None) -> None:
+        self._models, self._engine, self._step = models, engine, longest_step_s
+        self.refusals: dict[int, str] = {}
+
+    def run(self, shaking: Shaking, which: Ints, scales: Floats) -> Responses:
+        parts = [self._run(index, shaking, scales[which == index]) for index in np.unique(which).tolist()]
+        return Responses.joined(parts).rows(np.argsort(np.argsort(which, kind="stable")))
+
+    def _run(self, index: int, shaking: Shaking, scales: Floats) -> Responses:
+        model = self._models[index]
+        try:
+            return self._engine.histories(model, shaking, scales, self._step)
+        except InputError as error:
+            self.refusals[index] = str(error)
+            return Responses.joined([Responses.lost(UNCONVERGED, len(model.storey_heights_m))] * len(scales))
+
+
+class Measures:
+    """Each model's intensity measure. A period that several share is computed once."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        distinct, self._which = np.unique(names, return_inverse=True)
+        sampled = [Intensity.parse(name).sampled_periods_s for name in distinct.tolist()]
+        self._periods, self._sampled = np.unique(np.concatenate(sampled), return_inverse=True)
+        self._counts = np.array([len(periods) for periods in sampled])
+
+    def of(self, shaking: Shaking) -> Floats:
+        logs = np.log(spectrum_of(shaking, self._periods, 0.05))[self._sampled]
+        means: Floats = np.add.reduceat(logs, np.cumsum(self._counts) - self._counts) / self._counts
+        return np.exp(means)[self._which]

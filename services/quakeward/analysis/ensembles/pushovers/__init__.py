@@ -1,0 +1,1 @@
+"""Pushovers of many models at once."""

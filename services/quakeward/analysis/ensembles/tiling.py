@@ -1,0 +1,67 @@
+"""Cuts an ensemble into batches, each of some models under some records.
+
+The cut depends on the request alone, and builds no model: there may be thousands.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from quakeward.analysis.engines import choose
+from quakeward.core.api.analysis import EngineName
+from quakeward.core.models import Frame, Model, Oscillator
+from quakeward.core.models.hysteresis import Degrading
+
+_LONGEST_BATCH_S, _SHORTEST_BATCH_S, _BATCHES_IN_A_SMALL_JOB = 1.5, 0.05, 8
+# Below this many runs at a time, the kernels for oscillators and storey models wait on Python.
+_RUNS_IN_A_CALL = 1024
+_OPENSEES_IS_SLOWER_BY = 1000
+
+
+@dataclass(frozen=True)
+class Tile:
+    engine: EngineName
+    models: list[int]
+    records: range
+
+
+def tiles(
+    models: Sequence[Model], asked: EngineName | None, records: int, runs: int, runs_at_once: int
+) -> list[Tile]:
+    """Each model is run `runs` times under each record, `runs_at_once` of them in one call."""
+    kinds: dict[tuple[EngineName, bool, int], list[int]] = defaultdict(list)
+    costs = []
+    for index, model in enumerate(models):
+        engine = choose(model, asked)[0]
+        kinds[
+            engine, engine == "native" and not isinstance(model, Frame), len(model.storey_heights_m)
+        ].append(index)
+        costs.append(runs * _seconds_per_run(model) * (1 if engine == "native" else _OPENSEES_IS_SLOWER_BY))
+    target = min(max(sum(costs) * records / _BATCHES_IN_A_SMALL_JOB, _SHORTEST_BATCH_S), _LONGEST_BATCH_S)
+
+    found = []
+    for (engine, in_lanes, _), indices in kinds.items():
+        # Neighbours in cost are alike in period, and so share a time step.
+        indices.sort(key=costs.__getitem__)
+        fewest = math.ceil(_RUNS_IN_A_CALL / runs_at_once) if in_lanes else 1
+        start = 0
+        while start < len(indices):
+            group = indices[start : start + max(fewest, int(target / (costs[indices[start]] * records)))]
+            size = min(max(round(target / sum(costs[index] for index in group)), 1), records)
+            size = math.ceil(records / math.ceil(records / size))
+            found += [Tile(engine, group, range(records)[at : at + size]) for at in range(0, records, size)]
+            start += len(group)
+    return found
+
+
+def _seconds_per_run(model: Model) -> float:
+    """On the native engine, for a typical record, to within a factor of about three."""
+    storeys = len(model.storey_heights_m)
+    if isinstance(model, Frame):
+        lines = (len(model.grid.x_spans_m) + 1) * (len(model.grid.y_spans_m) + 1)
+        return float(2e-5 * (storeys * lines * (4 if model.is_3d else 2)) ** 1.4)
+    if isinstance(model, Oscillator):
+        plain = not model.damper_yield_kn and not isinstance(model.hysteresis, Degrading)
+        return (8e-6 if plain else 7e-5) * max(0.7 / model.period_s, 1)
+    return 1e-4 * storeys

@@ -1,0 +1,1 @@
+"""Records scaled until the links of eccentrically braced frames reach given rotations."""

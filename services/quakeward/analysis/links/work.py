@@ -1,0 +1,15 @@
+"""The batch that goes to a worker."""
+
+from typing import Literal
+
+from quakeward.analysis.engine import Engine
+from quakeward.analysis.portable import Portable
+from quakeward.core.api.analysis import AnalysisOptions
+
+
+class LinkBatch(Portable):
+    kind: Literal["links"] = "links"
+    options: AnalysisOptions  # with the engine chosen
+
+    def perform(self, engine: Engine) -> bytes:
+        raise NotImplementedError

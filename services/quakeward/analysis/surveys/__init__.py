@@ -1,0 +1,1 @@
+"""Modal and pushover analyses of surveyed buildings."""

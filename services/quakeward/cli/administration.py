@@ -1,0 +1,5 @@
+"""The commands for those who operate a server."""
+
+from typer import Typer
+
+app = Typer()

@@ -1,0 +1,72 @@
+"""What all the client's methods stand on."""
+
+import uuid
+import warnings
+from collections.abc import Callable
+from typing import Any, Literal
+
+from quakeward.client import records
+from quakeward.client.arguments import (
+    Sources,
+    as_list,
+)
+from quakeward.client.channel import Channel
+from quakeward.client.jobs import Job
+from quakeward.client.requests import checked
+from quakeward.core.api.jobs import JobStatus
+from quakeward.core.api.records import ReadOptions, Record
+from quakeward.core.errors import QuakewardWarning
+from quakeward.core.schema import Schema
+from quakeward.v1.artefacts_pb2 import ReadArtefactRequest
+from quakeward.v1.artefacts_pb2_grpc import ArtefactServiceStub
+from quakeward.wire.messages import to_message
+
+
+class Calls:
+    def __init__(
+        self,
+        channel: Channel,
+        on_progress: Callable[[JobStatus], None] | None,
+        on_warning: Callable[[str], None] | None,
+    ) -> None:
+        self._channel = channel
+        self._on_progress = on_progress or (lambda status: None)
+        self._warn = on_warning or (lambda text: warnings.warn(text, QuakewardWarning, stacklevel=4))
+
+    def records(
+        self,
+        sources: Sources,
+        *,
+        dt_s: float | None = None,
+        unit: str | None = None,
+        decimal: Literal["point", "comma"] | None = None,
+        sheet: str | None = None,
+        column: str | None = None,
+        pairs: bool = False,
+        vertical: bool = False,
+    ) -> tuple[Record, ...]:
+        """Read records. The first keywords say what the files do not say themselves.
+
+        `pairs` makes one record of each horizontal pair. Vertical components are left out unless `vertical`.
+        """
+        options = checked(ReadOptions, dt_s=dt_s, unit=unit, decimal=decimal, sheet=sheet, column=column)
+        listed = as_list(sources, "records", "files, folders, suite names or Records")
+        found = records.resolve(self._channel, listed, options, self._warn)
+        return records.arranged(found, self._warn, pairs=pairs, vertical=vertical)
+
+    def job(self, name: str) -> Job[Any]:
+        """A job by its name, or by the id at the end of it."""
+        full_name = name if "/" in name else f"{self._channel.parent}/operations/{name}"
+        return Job(self._channel, full_name, self._on_progress, self._warn)
+
+    def artefact(self, name: str) -> bytes:
+        """What the store holds under a name, such as a result's table of runs, in Parquet."""
+        with self._channel.errors():
+            pieces = ArtefactServiceStub(self._channel.grpc).ReadArtefact(ReadArtefactRequest(name=name))
+            return b"".join(piece.content for piece in pieces)
+
+    def _start(self, method: Any, schema: type[Schema], /, **fields: Any) -> Job[Any]:
+        request = to_message(
+            checked(schema, **fields), parent=self._channel.parent, request_id=str(uuid.uuid4())
+        )
+        return self.job(self._channel.call(method, request).name)

@@ -1,0 +1,7 @@
+"""The client's methods for screening."""
+
+from quakeward.client.calls import Calls
+
+
+class ScreeningCalls(Calls):
+    pass

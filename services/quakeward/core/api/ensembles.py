@@ -1,0 +1,109 @@
+"""Requests to analyse many models at once, and their results."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from quakeward.core.api.analysis import (
+    MOST_SWEEP_RUNS,
+    AnalysisOptions,
+    Level,
+    Outcomes,
+    Scale,
+    check_pairs,
+    check_size,
+)
+from quakeward.core.api.artefacts import Provenance
+from quakeward.core.api.records import Records
+from quakeward.core.intensity import IntensityName
+from quakeward.core.models import Model
+from quakeward.core.schema import InvalidValueError, Number, Schema
+
+MOST_MODELS = 20_000
+RUNS_FOR_A_LIMIT_STATE = 5
+
+Models = Annotated[tuple[Model, ...], Field(min_length=1, max_length=MOST_MODELS)]
+
+
+class Refusal(Schema):
+    """A model, counted from 0, that could not be analysed. The others go on without it."""
+
+    model_index: int
+    reason: str
+
+
+class _ShakenEnsemble(Schema):
+    """`intensities` has one measure for all the models, or one for each."""
+
+    models: Models
+    records: Records
+    intensities: Annotated[tuple[IntensityName, ...], Field(min_length=1)] = ("PGA",)
+    options: AnalysisOptions = AnalysisOptions()
+
+    @property
+    def title(self) -> str:
+        return f"{len(self.models):,} models"
+
+    def intensity_of(self, model_index: int) -> str:
+        return self.intensities[model_index % len(self.intensities)]
+
+    def _check_size(self, runs_per_record: int) -> None:
+        if len(self.intensities) not in (1, len(self.models)):
+            raise InvalidValueError(
+                f"there are {len(self.intensities)} for {len(self.models)} models",
+                "Give one for all, or one for each.",
+                "intensities",
+            )
+        for model in self.models if any(record.across_waveform for record in self.records) else ():
+            check_pairs(model, self.records)
+        check_size(len(self.records), runs_per_record, MOST_SWEEP_RUNS)
+
+
+class RunEnsembleSweepRequest(_ShakenEnsemble):
+    """Every model under every record, at each of `scales` or else at each of `levels_g`."""
+
+    scales: tuple[Scale, ...] = ()
+    levels_g: tuple[Level, ...] = ()
+    by_storey: bool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.scales) == bool(self.levels_g):
+            raise InvalidValueError("records are scaled by factors or to levels", "Give one of the two.")
+        if self.by_storey and len({len(model.storey_heights_m) for model in self.models}) > 1:
+            raise InvalidValueError(
+                "the models differ in their number of storeys", "Split the job.", "by_storey"
+            )
+        self._check_size(len(self.models) * len(self.scales or self.levels_g))
+        return self
+
+
+class EnsembleSweepResult(Schema):
+    runs_table: str
+    outcomes: Outcomes
+    refusals: tuple[Refusal, ...] = ()
+    warnings: tuple[str, ...] = ()
+    provenance: Provenance
+
+
+class RunEnsembleIdaRequest(_ShakenEnsemble):
+    """The intensity at which each record brings each model to each of its own limit states."""
+
+    max_intensity_g: Level = 10.0
+    tolerance: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.01
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for index, model in enumerate(self.models):
+            if model.limit_states is None:
+                raise InvalidValueError("it has no limit states", "Add them.", "models", index)
+        self._check_size(4 * RUNS_FOR_A_LIMIT_STATE * len(self.models))
+        return self
+
+
+class EnsembleIdaResult(Schema):
+    capacities_table: str
+    outcomes: Outcomes
+    refusals: tuple[Refusal, ...] = ()
+    warnings: tuple[str, ...] = ()
+    provenance: Provenance

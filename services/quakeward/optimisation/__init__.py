@@ -1,0 +1,1 @@
+"""The optimisation service: damper design, model calibration and the behaviour factor."""

@@ -1,0 +1,1 @@
+"""The behaviour factor of eccentrically braced frames."""

@@ -1,0 +1,1 @@
+"""Dampers for a chosen safety margin."""

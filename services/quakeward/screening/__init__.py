@@ -1,0 +1,1 @@
+"""The screening service: an inventory and a hazard in, a ranked region out."""

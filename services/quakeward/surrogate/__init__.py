@@ -1,0 +1,1 @@
+"""The surrogate service: networks that stand in for analyses, and know when not to be trusted."""

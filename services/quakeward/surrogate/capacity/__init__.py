@@ -1,0 +1,1 @@
+"""The capacity network: a concrete building's periods and capacities from its survey."""

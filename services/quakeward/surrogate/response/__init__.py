@@ -1,0 +1,1 @@
+"""The response network: an oscillator's peaks from a spectrum."""

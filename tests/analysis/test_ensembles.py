@@ -1,0 +1,95 @@
+"""Many models at once give what each gives alone."""
+
+import numpy as np
+import pytest
+from running import EXAMPLES
+
+from quakeward import AnalysisOptions, Degrading, InputError, Oscillator, load_model
+from quakeward.analysis.ensembles.tracing import capacities
+from quakeward.core.api.ensembles import RunEnsembleIdaRequest, RunEnsembleSweepRequest
+from quakeward.core.ensemble_tables import CapacityTable
+from quakeward.core.run_table import RunTable
+from quakeward.core.runs import COLLAPSED, OK, UNCONVERGED, Responses
+
+LIMITS = {"IO": 0.01, "LS": 0.02, "CP": 0.035}
+
+
+def oscillator(period_s, **others):
+    fields = {"strength_ratio": 0.2, "damping_ratio": 0.05, "height_m": 7.0, "limit_states": LIMITS}
+    return Oscillator(period_s=period_s, **fields | others)
+
+
+@pytest.fixture(scope="module")
+def records(client):
+    return client.records("p695-far-field")
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    law = Degrading(capping_ductility=3, residual_ductility=9, residual_strength_ratio=0.2)
+    simple = [oscillator(1.7), oscillator(0.3, hysteresis=law, limit_states={"A": 0.015}), oscillator(0.6)]
+    return [*simple, *(load_model(EXAMPLES / f"{name}.toml") for name in ("storeys-3", "rc-frame-3"))]
+
+
+def sweep(client, **fields):
+    result = client._start(client._analysis.RunEnsembleSweep, RunEnsembleSweepRequest, **fields).result()
+    return result, RunTable.from_parquet(client.artefact(result.runs_table))
+
+
+def test_a_sweep_has_each_models_own_peaks_in_order(client, records, mixed):
+    _, table = sweep(client, models=mixed, records=records[:5], scales=[1.5, 0.5])
+    alone = [run for model in mixed for run in client.history(model, records[:5], scales=[1.5, 0.5]).runs]
+    assert table["peak_drift"] == pytest.approx([run.peak_drift for run in alone], rel=1e-12)
+    assert table["model_index"].tolist() == np.repeat(range(5), 10).tolist()
+    assert table.record.tolist() == np.tile(np.repeat(range(5), 2), 5).tolist()
+
+
+def test_levels_are_in_each_models_own_intensity_on_either_engine(client, records):
+    elastic = [oscillator(period, strength_ratio=2.0) for period in (1.0, 0.5)]
+    for engine in ("native", "opensees"):
+        _, table = sweep(
+            client,
+            models=elastic,
+            records=records[:2],
+            intensities=["SA(1.0)", "SA(0.5)"],
+            levels_g=[0.4],
+            options=AnalysisOptions(engine=engine),
+        )
+        assert table["peak_base_shear_kn"] == pytest.approx([0.4 * 9.80665] * 4, rel=0.01)
+
+
+def test_a_model_that_is_refused_does_not_stop_the_others(client, records):
+    stiff = oscillator(1.0, mass_t=1e-6, damper_yield_kn=1e6)
+    result, table = sweep(client, models=[stiff, oscillator(1.0)], records=records[:1], scales=[1.0])
+    assert [(r.model_index, "time steps" in r.reason) for r in result.refusals] == [(0, True)]
+    assert table.status.tolist() == [UNCONVERGED, OK]
+    with pytest.raises(InputError, match="one for each"):
+        sweep(client, models=[stiff] * 3, records=records[:1], scales=[1.0], intensities=["PGA"] * 2)
+
+
+def test_ida_medians_are_those_of_the_exhaustive_search(client, records, mixed):
+    models = mixed[:4]
+    result = client._start(
+        client._analysis.RunEnsembleIda, RunEnsembleIdaRequest, models=models, records=records
+    ).result()
+    table = CapacityTable.from_parquet(client.artefact(result.capacities_table))
+    for index, model in enumerate(models):
+        curves = client.fragility(model, records, intensity="PGA").curves
+        medians = np.exp(np.log(table.of_model(index)).mean(axis=1))
+        assert medians == pytest.approx([curve.median for curve in curves], rel=0.03)
+
+
+def test_tracing_finds_closed_form_crossings_and_marks_the_unknown():
+    def run(which, levels):
+        # A power law; one that collapses at 0.5 g; one too stiff to get there; one that fails from 0.3 g.
+        drift = np.array([0.02, 0.02, 1e-4, 0.02])[which] * levels**1.5
+        status = np.where((which == 1) & (levels >= 0.5), COLLAPSED, OK)
+        status[(which == 3) & (levels >= 0.3)], drift[(which == 3) & (levels >= 0.3)] = UNCONVERGED, np.nan
+        return Responses(status, drift, drift, *[drift[:, None]] * 3)
+
+    found = capacities(run, np.tile([1e-6, 0.001, 0.04], (4, 1)), 10.0, 0.01)
+    exact = (np.array([1e-6, 0.001, 0.04]) / 0.02) ** (1 / 1.5)
+    assert found[0] == pytest.approx(exact, rel=0.005)
+    assert found[1] == pytest.approx([*exact[:2], 0.5], rel=0.005)
+    assert found[2, 2] == np.inf
+    assert found[3] == pytest.approx([*exact[:2], np.nan], rel=0.005, nan_ok=True)
