@@ -23,9 +23,11 @@ _sym_db = _symbol_database.Default()
 
 
 from google.longrunning import operations_pb2 as google_dot_longrunning_dot_operations__pb2
+from quakeward.v1 import artefacts_pb2 as quakeward_dot_v1_dot_artefacts__pb2
+from quakeward.v1 import model_pb2 as quakeward_dot_v1_dot_model__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cquakeward/v1/screening.proto\x12\x0cquakeward.v1\x1a#google/longrunning/operations.proto\"9\n\x13RunScreeningRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"\x11\n\x0fScreeningResult2\x85\x01\n\x10ScreeningService\x12q\n\x0cRunScreening\x12!.quakeward.v1.RunScreeningRequest\x1a\x1d.google.longrunning.Operation\"\x1f\xca\x41\x1c\n\x0fScreeningResult\x12\tJobStatusb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cquakeward/v1/screening.proto\x12\x0cquakeward.v1\x1a#google/longrunning/operations.proto\x1a\x1cquakeward/v1/artefacts.proto\x1a\x18quakeward/v1/model.proto\"9\n\x13RunScreeningRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"t\n\x0c\x42uildingRisk\x12\x11\n\tmedians_g\x18\x01 \x03(\x01\x12\r\n\x05\x62\x65tas\x18\x02 \x03(\x01\x12\x12\n\nexceedance\x18\x03 \x03(\x01\x12\x12\n\nloss_ratio\x18\x04 \x01(\x01\x12\x11\n\x04loss\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\x07\n\x05_loss\"\xdf\x01\n\x0eRankedBuilding\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04rank\x18\x02 \x01(\x05\x12+\n\x05level\x18\x03 \x01(\x0e\x32\x1c.quakeward.v1.ModellingLevel\x12\x16\n\x0e\x62uilding_class\x18\x04 \x01(\t\x12\x11\n\tintensity\x18\x05 \x01(\t\x12(\n\x04risk\x18\x06 \x01(\x0b\x32\x1a.quakeward.v1.BuildingRisk\x12\r\n\x05\x66lags\x18\x07 \x03(\t\x12\"\n\x05model\x18\x08 \x01(\x0b\x32\x13.quakeward.v1.Model\"\x9e\x01\n\nGroupTotal\x12\r\n\x05group\x18\x01 \x01(\t\x12\x0c\n\x04rows\x18\x02 \x01(\x05\x12\x11\n\tbuildings\x18\x03 \x01(\x01\x12\x10\n\x08reaching\x18\x04 \x03(\x01\x12\x1d\n\x10replacement_cost\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\x04loss\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\x13\n\x11_replacement_costB\x07\n\x05_loss\"H\n\x0c\x43olumnTotals\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12(\n\x06groups\x18\x02 \x03(\x0b\x32\x18.quakeward.v1.GroupTotal\"\xf5\x01\n\x10ScreenedRetrofit\x12.\n\x08\x62uilding\x18\x01 \x01(\x0b\x32\x1c.quakeward.v1.RankedBuilding\x12)\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x1a.quakeward.v1.BuildingRisk\x12\x1b\n\x0e\x64\x65sign_damping\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\x0f\x64\x61mper_yield_kn\x18\x04 \x03(\x01\x12(\n\x0bretrofitted\x18\x05 \x01(\x0b\x32\x13.quakeward.v1.Model\x12\x13\n\x0b\x65xplanation\x18\x06 \x01(\tB\x11\n\x0f_design_damping\"\xce\x04\n\x0fScreeningResult\x12\r\n\x05title\x18\x01 \x01(\t\x12\x0e\n\x06hazard\x18\x02 \x01(\t\x12*\n\x07measure\x18\x03 \x01(\x0e\x32\x19.quakeward.v1.RiskMeasure\x12\x0e\n\x06states\x18\x04 \x03(\t\x12\x11\n\tranked_by\x18\x05 \x01(\t\x12\x11\n\trows_read\x18\x06 \x01(\x05\x12\x10\n\x08screened\x18\x07 \x01(\x05\x12\x10\n\x08rejected\x18\x08 \x01(\x05\x12\x0f\n\x07\x66lagged\x18\t \x01(\x05\x12\x17\n\x0f\x64istinct_models\x18\n \x01(\x05\x12\x10\n\x08\x61nalyses\x18\x0b \x01(\x03\x12\x31\n\x0bmost_urgent\x18\x0c \x03(\x0b\x32\x1c.quakeward.v1.RankedBuilding\x12\'\n\x05total\x18\r \x01(\x0b\x32\x18.quakeward.v1.GroupTotal\x12*\n\x06totals\x18\x0e \x03(\x0b\x32\x1a.quakeward.v1.ColumnTotals\x12\x31\n\tretrofits\x18\x0f \x03(\x0b\x32\x1e.quakeward.v1.ScreenedRetrofit\x12\x17\n\x0f\x62uildings_table\x18\x10 \x01(\t\x12\x16\n\x0erejected_table\x18\x11 \x01(\t\x12\x19\n\x11inventory_columns\x18\x12 \x03(\t\x12\x13\n\x0b\x61ssumptions\x18\x13 \x03(\t\x12\x10\n\x08warnings\x18\x14 \x03(\t\x12,\n\nprovenance\x18\x15 \x01(\x0b\x32\x18.quakeward.v1.Provenance*g\n\x0bRiskMeasure\x12\x1c\n\x18RISK_MEASURE_UNSPECIFIED\x10\x00\x12\x1c\n\x18RISK_MEASURE_ANNUAL_RATE\x10\x01\x12\x1c\n\x18RISK_MEASURE_PROBABILITY\x10\x02*\x83\x01\n\x0eModellingLevel\x12\x1f\n\x1bMODELLING_LEVEL_UNSPECIFIED\x10\x00\x12\x19\n\x15MODELLING_LEVEL_CLASS\x10\x01\x12\x1a\n\x16MODELLING_LEVEL_SURVEY\x10\x02\x12\x19\n\x15MODELLING_LEVEL_MODEL\x10\x03\x32\x85\x01\n\x10ScreeningService\x12q\n\x0cRunScreening\x12!.quakeward.v1.RunScreeningRequest\x1a\x1d.google.longrunning.Operation\"\x1f\xca\x41\x1c\n\x0fScreeningResult\x12\tJobStatusb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,10 +36,24 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_SCREENINGSERVICE'].methods_by_name['RunScreening']._loaded_options = None
   _globals['_SCREENINGSERVICE'].methods_by_name['RunScreening']._serialized_options = b'\312A\034\n\017ScreeningResult\022\tJobStatus'
-  _globals['_RUNSCREENINGREQUEST']._serialized_start=83
-  _globals['_RUNSCREENINGREQUEST']._serialized_end=140
-  _globals['_SCREENINGRESULT']._serialized_start=142
-  _globals['_SCREENINGRESULT']._serialized_end=159
-  _globals['_SCREENINGSERVICE']._serialized_start=162
-  _globals['_SCREENINGSERVICE']._serialized_end=295
+  _globals['_RISKMEASURE']._serialized_start=1618
+  _globals['_RISKMEASURE']._serialized_end=1721
+  _globals['_MODELLINGLEVEL']._serialized_start=1724
+  _globals['_MODELLINGLEVEL']._serialized_end=1855
+  _globals['_RUNSCREENINGREQUEST']._serialized_start=139
+  _globals['_RUNSCREENINGREQUEST']._serialized_end=196
+  _globals['_BUILDINGRISK']._serialized_start=198
+  _globals['_BUILDINGRISK']._serialized_end=314
+  _globals['_RANKEDBUILDING']._serialized_start=317
+  _globals['_RANKEDBUILDING']._serialized_end=540
+  _globals['_GROUPTOTAL']._serialized_start=543
+  _globals['_GROUPTOTAL']._serialized_end=701
+  _globals['_COLUMNTOTALS']._serialized_start=703
+  _globals['_COLUMNTOTALS']._serialized_end=775
+  _globals['_SCREENEDRETROFIT']._serialized_start=778
+  _globals['_SCREENEDRETROFIT']._serialized_end=1023
+  _globals['_SCREENINGRESULT']._serialized_start=1026
+  _globals['_SCREENINGRESULT']._serialized_end=1616
+  _globals['_SCREENINGSERVICE']._serialized_start=1858
+  _globals['_SCREENINGSERVICE']._serialized_end=1991
 # @@protoc_insertion_point(module_scope)

@@ -3,8 +3,13 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
+from quakeward.v1 import model_pb2 as _model_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -15,6 +20,52 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _RiskMeasure:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RiskMeasureEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RiskMeasure.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    RISK_MEASURE_UNSPECIFIED: _RiskMeasure.ValueType  # 0
+    RISK_MEASURE_ANNUAL_RATE: _RiskMeasure.ValueType  # 1
+    """Under hazard curves. Losses are for a year."""
+    RISK_MEASURE_PROBABILITY: _RiskMeasure.ValueType  # 2
+    """In a scenario, or under a code spectrum."""
+
+class RiskMeasure(_RiskMeasure, metaclass=_RiskMeasureEnumTypeWrapper): ...
+
+RISK_MEASURE_UNSPECIFIED: RiskMeasure.ValueType  # 0
+RISK_MEASURE_ANNUAL_RATE: RiskMeasure.ValueType  # 1
+"""Under hazard curves. Losses are for a year."""
+RISK_MEASURE_PROBABILITY: RiskMeasure.ValueType  # 2
+"""In a scenario, or under a code spectrum."""
+Global___RiskMeasure: _TypeAlias = RiskMeasure  # noqa: Y015
+
+class _ModellingLevel:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _ModellingLevelEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ModellingLevel.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    MODELLING_LEVEL_UNSPECIFIED: _ModellingLevel.ValueType  # 0
+    MODELLING_LEVEL_CLASS: _ModellingLevel.ValueType  # 1
+    """From its type, storeys and year."""
+    MODELLING_LEVEL_SURVEY: _ModellingLevel.ValueType  # 2
+    """From the parameters of an RC survey."""
+    MODELLING_LEVEL_MODEL: _ModellingLevel.ValueType  # 3
+    """From its own model."""
+
+class ModellingLevel(_ModellingLevel, metaclass=_ModellingLevelEnumTypeWrapper): ...
+
+MODELLING_LEVEL_UNSPECIFIED: ModellingLevel.ValueType  # 0
+MODELLING_LEVEL_CLASS: ModellingLevel.ValueType  # 1
+"""From its type, storeys and year."""
+MODELLING_LEVEL_SURVEY: ModellingLevel.ValueType  # 2
+"""From the parameters of an RC survey."""
+MODELLING_LEVEL_MODEL: ModellingLevel.ValueType  # 3
+"""From its own model."""
+Global___ModellingLevel: _TypeAlias = ModellingLevel  # noqa: Y015
 
 @_typing.final
 class RunScreeningRequest(_message.Message):
@@ -39,15 +90,299 @@ class RunScreeningRequest(_message.Message):
 Global___RunScreeningRequest: _TypeAlias = RunScreeningRequest  # noqa: Y015
 
 @_typing.final
-class ScreeningResult(_message.Message):
+class BuildingRisk(_message.Message):
+    """The lists have one entry a damage state."""
+
     DESCRIPTOR: _descriptor.Descriptor
+
+    MEDIANS_G_FIELD_NUMBER: _builtins.int
+    BETAS_FIELD_NUMBER: _builtins.int
+    EXCEEDANCE_FIELD_NUMBER: _builtins.int
+    LOSS_RATIO_FIELD_NUMBER: _builtins.int
+    LOSS_FIELD_NUMBER: _builtins.int
+    loss_ratio: _builtins.float
+    loss: _builtins.float
+    """In the inventory's currency, where it gives a cost."""
+    @_builtins.property
+    def medians_g(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def betas(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Record-to-record and modelling dispersion together."""
+
+    @_builtins.property
+    def exceedance(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The annual rate, or the probability, of reaching the state or a worse one."""
 
     def __init__(
         self,
+        *,
+        medians_g: _abc.Iterable[_builtins.float] | None = ...,
+        betas: _abc.Iterable[_builtins.float] | None = ...,
+        exceedance: _abc.Iterable[_builtins.float] | None = ...,
+        loss_ratio: _builtins.float = ...,
+        loss: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_loss", b"_loss", "loss", b"loss"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_loss", b"_loss", "betas", b"betas", "exceedance", b"exceedance", "loss", b"loss", "loss_ratio", b"loss_ratio", "medians_g", b"medians_g"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__loss: _TypeAlias = _typing.Literal["loss"]  # noqa: Y015
+    _WhichOneofArgType__loss: _TypeAlias = _typing.Literal["_loss", b"_loss"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__loss) -> _WhichOneofReturnType__loss | None: ...
+
+Global___BuildingRisk: _TypeAlias = BuildingRisk  # noqa: Y015
+
+@_typing.final
+class RankedBuilding(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    RANK_FIELD_NUMBER: _builtins.int
+    LEVEL_FIELD_NUMBER: _builtins.int
+    BUILDING_CLASS_FIELD_NUMBER: _builtins.int
+    INTENSITY_FIELD_NUMBER: _builtins.int
+    RISK_FIELD_NUMBER: _builtins.int
+    FLAGS_FIELD_NUMBER: _builtins.int
+    MODEL_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    rank: _builtins.int
+    level: Global___ModellingLevel.ValueType
+    building_class: _builtins.str
+    intensity: _builtins.str
+    @_builtins.property
+    def risk(self) -> Global___BuildingRisk: ...
+    @_builtins.property
+    def flags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def model(self) -> _model_pb2.Model:
+        """The model that was analysed."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        rank: _builtins.int = ...,
+        level: Global___ModellingLevel.ValueType = ...,
+        building_class: _builtins.str = ...,
+        intensity: _builtins.str = ...,
+        risk: Global___BuildingRisk | None = ...,
+        flags: _abc.Iterable[_builtins.str] | None = ...,
+        model: _model_pb2.Model | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "risk", b"risk"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["building_class", b"building_class", "flags", b"flags", "id", b"id", "intensity", b"intensity", "level", b"level", "model", b"model", "rank", b"rank", "risk", b"risk"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankedBuilding: _TypeAlias = RankedBuilding  # noqa: Y015
+
+@_typing.final
+class GroupTotal(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GROUP_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    BUILDINGS_FIELD_NUMBER: _builtins.int
+    REACHING_FIELD_NUMBER: _builtins.int
+    REPLACEMENT_COST_FIELD_NUMBER: _builtins.int
+    LOSS_FIELD_NUMBER: _builtins.int
+    group: _builtins.str
+    rows: _builtins.int
+    buildings: _builtins.float
+    replacement_cost: _builtins.float
+    """Both are summed over the rows that give a cost."""
+    loss: _builtins.float
+    @_builtins.property
+    def reaching(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The expected number of buildings that reach each state, in a year or in the scenario."""
+
+    def __init__(
+        self,
+        *,
+        group: _builtins.str = ...,
+        rows: _builtins.int = ...,
+        buildings: _builtins.float = ...,
+        reaching: _abc.Iterable[_builtins.float] | None = ...,
+        replacement_cost: _builtins.float | None = ...,
+        loss: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_loss", b"_loss", "_replacement_cost", b"_replacement_cost", "loss", b"loss", "replacement_cost", b"replacement_cost"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_loss", b"_loss", "_replacement_cost", b"_replacement_cost", "buildings", b"buildings", "group", b"group", "loss", b"loss", "reaching", b"reaching", "replacement_cost", b"replacement_cost", "rows", b"rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__loss: _TypeAlias = _typing.Literal["loss"]  # noqa: Y015
+    _WhichOneofArgType__loss: _TypeAlias = _typing.Literal["_loss", b"_loss"]  # noqa: Y015
+    _WhichOneofReturnType__replacement_cost: _TypeAlias = _typing.Literal["replacement_cost"]  # noqa: Y015
+    _WhichOneofArgType__replacement_cost: _TypeAlias = _typing.Literal["_replacement_cost", b"_replacement_cost"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__loss) -> _WhichOneofReturnType__loss | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__replacement_cost) -> _WhichOneofReturnType__replacement_cost | None: ...
+
+Global___GroupTotal: _TypeAlias = GroupTotal  # noqa: Y015
+
+@_typing.final
+class ColumnTotals(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COLUMN_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    column: _builtins.str
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedCompositeFieldContainer[Global___GroupTotal]: ...
+    def __init__(
+        self,
+        *,
+        column: _builtins.str = ...,
+        groups: _abc.Iterable[Global___GroupTotal] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["column", b"column", "groups", b"groups"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ColumnTotals: _TypeAlias = ColumnTotals  # noqa: Y015
+
+@_typing.final
+class ScreenedRetrofit(_message.Message):
+    """With no `after`, no design was found, and `explanation` says why."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BUILDING_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    DESIGN_DAMPING_FIELD_NUMBER: _builtins.int
+    DAMPER_YIELD_KN_FIELD_NUMBER: _builtins.int
+    RETROFITTED_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
+    design_damping: _builtins.float
+    explanation: _builtins.str
+    @_builtins.property
+    def building(self) -> Global___RankedBuilding: ...
+    @_builtins.property
+    def after(self) -> Global___BuildingRisk: ...
+    @_builtins.property
+    def damper_yield_kn(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def retrofitted(self) -> _model_pb2.Model: ...
+    def __init__(
+        self,
+        *,
+        building: Global___RankedBuilding | None = ...,
+        after: Global___BuildingRisk | None = ...,
+        design_damping: _builtins.float | None = ...,
+        damper_yield_kn: _abc.Iterable[_builtins.float] | None = ...,
+        retrofitted: _model_pb2.Model | None = ...,
+        explanation: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_design_damping", b"_design_damping", "after", b"after", "building", b"building", "design_damping", b"design_damping", "retrofitted", b"retrofitted"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_design_damping", b"_design_damping", "after", b"after", "building", b"building", "damper_yield_kn", b"damper_yield_kn", "design_damping", b"design_damping", "explanation", b"explanation", "retrofitted", b"retrofitted"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__design_damping: _TypeAlias = _typing.Literal["design_damping"]  # noqa: Y015
+    _WhichOneofArgType__design_damping: _TypeAlias = _typing.Literal["_design_damping", b"_design_damping"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__design_damping) -> _WhichOneofReturnType__design_damping | None: ...
+
+Global___ScreenedRetrofit: _TypeAlias = ScreenedRetrofit  # noqa: Y015
+
+@_typing.final
+class ScreeningResult(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TITLE_FIELD_NUMBER: _builtins.int
+    HAZARD_FIELD_NUMBER: _builtins.int
+    MEASURE_FIELD_NUMBER: _builtins.int
+    STATES_FIELD_NUMBER: _builtins.int
+    RANKED_BY_FIELD_NUMBER: _builtins.int
+    ROWS_READ_FIELD_NUMBER: _builtins.int
+    SCREENED_FIELD_NUMBER: _builtins.int
+    REJECTED_FIELD_NUMBER: _builtins.int
+    FLAGGED_FIELD_NUMBER: _builtins.int
+    DISTINCT_MODELS_FIELD_NUMBER: _builtins.int
+    ANALYSES_FIELD_NUMBER: _builtins.int
+    MOST_URGENT_FIELD_NUMBER: _builtins.int
+    TOTAL_FIELD_NUMBER: _builtins.int
+    TOTALS_FIELD_NUMBER: _builtins.int
+    RETROFITS_FIELD_NUMBER: _builtins.int
+    BUILDINGS_TABLE_FIELD_NUMBER: _builtins.int
+    REJECTED_TABLE_FIELD_NUMBER: _builtins.int
+    INVENTORY_COLUMNS_FIELD_NUMBER: _builtins.int
+    ASSUMPTIONS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    PROVENANCE_FIELD_NUMBER: _builtins.int
+    title: _builtins.str
+    hazard: _builtins.str
+    """What the hazard was, in words."""
+    measure: Global___RiskMeasure.ValueType
+    ranked_by: _builtins.str
+    """The column of the buildings' table that set the ranks."""
+    rows_read: _builtins.int
+    """Always screened plus rejected."""
+    screened: _builtins.int
+    rejected: _builtins.int
+    flagged: _builtins.int
+    """Screened rows with a flag."""
+    distinct_models: _builtins.int
+    analyses: _builtins.int
+    buildings_table: _builtins.str
+    """Parquet artefacts, laid out in docs/screening.md."""
+    rejected_table: _builtins.str
+    @_builtins.property
+    def states(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Mildest first."""
+
+    @_builtins.property
+    def most_urgent(self) -> _containers.RepeatedCompositeFieldContainer[Global___RankedBuilding]:
+        """The first ten ranks."""
+
+    @_builtins.property
+    def total(self) -> Global___GroupTotal: ...
+    @_builtins.property
+    def totals(self) -> _containers.RepeatedCompositeFieldContainer[Global___ColumnTotals]:
+        """By class, and then by each column asked for."""
+
+    @_builtins.property
+    def retrofits(self) -> _containers.RepeatedCompositeFieldContainer[Global___ScreenedRetrofit]: ...
+    @_builtins.property
+    def inventory_columns(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The last columns of the buildings' table, which are the inventory's own."""
+
+    @_builtins.property
+    def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def provenance(self) -> _artefacts_pb2.Provenance: ...
+    def __init__(
+        self,
+        *,
+        title: _builtins.str = ...,
+        hazard: _builtins.str = ...,
+        measure: Global___RiskMeasure.ValueType = ...,
+        states: _abc.Iterable[_builtins.str] | None = ...,
+        ranked_by: _builtins.str = ...,
+        rows_read: _builtins.int = ...,
+        screened: _builtins.int = ...,
+        rejected: _builtins.int = ...,
+        flagged: _builtins.int = ...,
+        distinct_models: _builtins.int = ...,
+        analyses: _builtins.int = ...,
+        most_urgent: _abc.Iterable[Global___RankedBuilding] | None = ...,
+        total: Global___GroupTotal | None = ...,
+        totals: _abc.Iterable[Global___ColumnTotals] | None = ...,
+        retrofits: _abc.Iterable[Global___ScreenedRetrofit] | None = ...,
+        buildings_table: _builtins.str = ...,
+        rejected_table: _builtins.str = ...,
+        inventory_columns: _abc.Iterable[_builtins.str] | None = ...,
+        assumptions: _abc.Iterable[_builtins.str] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        provenance: _artefacts_pb2.Provenance | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance", "total", b"total"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["analyses", b"analyses", "assumptions", b"assumptions", "buildings_table", b"buildings_table", "distinct_models", b"distinct_models", "flagged", b"flagged", "hazard", b"hazard", "inventory_columns", b"inventory_columns", "measure", b"measure", "most_urgent", b"most_urgent", "provenance", b"provenance", "ranked_by", b"ranked_by", "rejected", b"rejected", "rejected_table", b"rejected_table", "retrofits", b"retrofits", "rows_read", b"rows_read", "screened", b"screened", "states", b"states", "title", b"title", "total", b"total", "totals", b"totals", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
