@@ -22,21 +22,23 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from quakeward.v1 import artefacts_pb2 as quakeward_dot_v1_dot_artefacts__pb2
+from quakeward.v1 import surveys_pb2 as quakeward_dot_v1_dot_surveys__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#quakeward/v1/capacity_network.proto\x12\x0cquakeward.v1\"A\n\x1bTrainCapacityNetworkRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"\x18\n\x16\x43\x61pacityTrainingResult\"<\n\x16PredictCapacityRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"\x14\n\x12\x43\x61pacityPredictionb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#quakeward/v1/capacity_network.proto\x12\x0cquakeward.v1\x1a\x1cquakeward/v1/artefacts.proto\x1a\x1aquakeward/v1/surveys.proto\"A\n\x1bTrainCapacityNetworkRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"\x18\n\x16\x43\x61pacityTrainingResult\"t\n\x16PredictCapacityRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x0f\n\x07network\x18\x03 \x01(\t\x12%\n\x07surveys\x18\x04 \x03(\x0b\x32\x14.quakeward.v1.Survey\"k\n\x12\x43\x61pacityPrediction\x12\x15\n\rresults_table\x18\x01 \x01(\t\x12\x10\n\x08warnings\x18\x02 \x03(\t\x12,\n\nprovenance\x18\x03 \x01(\x0b\x32\x18.quakeward.v1.Provenanceb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'quakeward.v1.capacity_network_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_TRAINCAPACITYNETWORKREQUEST']._serialized_start=53
-  _globals['_TRAINCAPACITYNETWORKREQUEST']._serialized_end=118
-  _globals['_CAPACITYTRAININGRESULT']._serialized_start=120
-  _globals['_CAPACITYTRAININGRESULT']._serialized_end=144
-  _globals['_PREDICTCAPACITYREQUEST']._serialized_start=146
-  _globals['_PREDICTCAPACITYREQUEST']._serialized_end=206
-  _globals['_CAPACITYPREDICTION']._serialized_start=208
-  _globals['_CAPACITYPREDICTION']._serialized_end=228
+  _globals['_TRAINCAPACITYNETWORKREQUEST']._serialized_start=111
+  _globals['_TRAINCAPACITYNETWORKREQUEST']._serialized_end=176
+  _globals['_CAPACITYTRAININGRESULT']._serialized_start=178
+  _globals['_CAPACITYTRAININGRESULT']._serialized_end=202
+  _globals['_PREDICTCAPACITYREQUEST']._serialized_start=204
+  _globals['_PREDICTCAPACITYREQUEST']._serialized_end=320
+  _globals['_CAPACITYPREDICTION']._serialized_start=322
+  _globals['_CAPACITYPREDICTION']._serialized_end=429
 # @@protoc_insertion_point(module_scope)

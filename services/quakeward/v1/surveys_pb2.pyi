@@ -3,8 +3,14 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
+from quakeward.v1 import engines_pb2 as _engines_pb2
+from quakeward.v1 import ensembles_pb2 as _ensembles_pb2
+from quakeward.v1 import structural_pb2 as _structural_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -17,22 +23,169 @@ else:
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
+class Survey(_message.Message):
+    """What a surveyor knows of a reinforced concrete moment frame. docs/surveys.md says how it becomes a model."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    X_SPANS_M_FIELD_NUMBER: _builtins.int
+    Y_SPANS_M_FIELD_NUMBER: _builtins.int
+    STOREY_HEIGHTS_M_FIELD_NUMBER: _builtins.int
+    FLOOR_SPAN_FIELD_NUMBER: _builtins.int
+    CONCRETE_CUBE_MPA_FIELD_NUMBER: _builtins.int
+    STEEL_YIELD_MPA_FIELD_NUMBER: _builtins.int
+    COLUMN_X_M_FIELD_NUMBER: _builtins.int
+    COLUMN_Y_M_FIELD_NUMBER: _builtins.int
+    COLUMN_BARS_MM2_FIELD_NUMBER: _builtins.int
+    COLUMN_TIES_MM2_PER_M_FIELD_NUMBER: _builtins.int
+    BEAM_DEPTH_M_FIELD_NUMBER: _builtins.int
+    BEAM_WIDTH_M_FIELD_NUMBER: _builtins.int
+    BEAM_BARS_MM2_FIELD_NUMBER: _builtins.int
+    BEAM_TIES_MM2_PER_M_FIELD_NUMBER: _builtins.int
+    LIVE_KPA_FIELD_NUMBER: _builtins.int
+    TAPERED_COLUMNS_FIELD_NUMBER: _builtins.int
+    CRACKED_FIELD_NUMBER: _builtins.int
+    SECONDARY_BEAMS_FIELD_NUMBER: _builtins.int
+    RIGID_FLOORS_FIELD_NUMBER: _builtins.int
+    SEISMIC_DETAILING_FIELD_NUMBER: _builtins.int
+    MISSING_COLUMNS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    floor_span: _structural_pb2.Direction.ValueType
+    """The way that the joists span. The main beams run the other way."""
+    concrete_cube_mpa: _builtins.float
+    steel_yield_mpa: _builtins.float
+    column_x_m: _builtins.float
+    """The columns of the ground storey."""
+    column_y_m: _builtins.float
+    column_bars_mm2: _builtins.float
+    """All the bars of a section."""
+    column_ties_mm2_per_m: _builtins.float
+    """Both legs of the ties in a metre."""
+    beam_depth_m: _builtins.float
+    """The main beams inside the building."""
+    beam_width_m: _builtins.float
+    beam_bars_mm2: _builtins.float
+    beam_ties_mm2_per_m: _builtins.float
+    live_kpa: _builtins.float
+    """2 unless given."""
+    tapered_columns: _builtins.bool
+    """Each storey's columns are 50 mm smaller than those below, down to 250 mm."""
+    cracked: _builtins.bool
+    """These three are true unless given."""
+    secondary_beams: _builtins.bool
+    rigid_floors: _builtins.bool
+    seismic_detailing: _builtins.bool
+    @_builtins.property
+    def x_spans_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def y_spans_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def storey_heights_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Ground storey first."""
+
+    @_builtins.property
+    def missing_columns(self) -> _containers.RepeatedCompositeFieldContainer[Global___ColumnPlace]:
+        """Places on the grid that have no column in any storey."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        x_spans_m: _abc.Iterable[_builtins.float] | None = ...,
+        y_spans_m: _abc.Iterable[_builtins.float] | None = ...,
+        storey_heights_m: _abc.Iterable[_builtins.float] | None = ...,
+        floor_span: _structural_pb2.Direction.ValueType = ...,
+        concrete_cube_mpa: _builtins.float = ...,
+        steel_yield_mpa: _builtins.float = ...,
+        column_x_m: _builtins.float = ...,
+        column_y_m: _builtins.float = ...,
+        column_bars_mm2: _builtins.float = ...,
+        column_ties_mm2_per_m: _builtins.float = ...,
+        beam_depth_m: _builtins.float = ...,
+        beam_width_m: _builtins.float = ...,
+        beam_bars_mm2: _builtins.float = ...,
+        beam_ties_mm2_per_m: _builtins.float = ...,
+        live_kpa: _builtins.float | None = ...,
+        tapered_columns: _builtins.bool = ...,
+        cracked: _builtins.bool | None = ...,
+        secondary_beams: _builtins.bool | None = ...,
+        rigid_floors: _builtins.bool | None = ...,
+        seismic_detailing: _builtins.bool = ...,
+        missing_columns: _abc.Iterable[Global___ColumnPlace] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cracked", b"_cracked", "_live_kpa", b"_live_kpa", "_rigid_floors", b"_rigid_floors", "_secondary_beams", b"_secondary_beams", "cracked", b"cracked", "live_kpa", b"live_kpa", "rigid_floors", b"rigid_floors", "secondary_beams", b"secondary_beams"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cracked", b"_cracked", "_live_kpa", b"_live_kpa", "_rigid_floors", b"_rigid_floors", "_secondary_beams", b"_secondary_beams", "beam_bars_mm2", b"beam_bars_mm2", "beam_depth_m", b"beam_depth_m", "beam_ties_mm2_per_m", b"beam_ties_mm2_per_m", "beam_width_m", b"beam_width_m", "column_bars_mm2", b"column_bars_mm2", "column_ties_mm2_per_m", b"column_ties_mm2_per_m", "column_x_m", b"column_x_m", "column_y_m", b"column_y_m", "concrete_cube_mpa", b"concrete_cube_mpa", "cracked", b"cracked", "floor_span", b"floor_span", "live_kpa", b"live_kpa", "missing_columns", b"missing_columns", "name", b"name", "rigid_floors", b"rigid_floors", "secondary_beams", b"secondary_beams", "seismic_detailing", b"seismic_detailing", "steel_yield_mpa", b"steel_yield_mpa", "storey_heights_m", b"storey_heights_m", "tapered_columns", b"tapered_columns", "x_spans_m", b"x_spans_m", "y_spans_m", b"y_spans_m"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cracked: _TypeAlias = _typing.Literal["cracked"]  # noqa: Y015
+    _WhichOneofArgType__cracked: _TypeAlias = _typing.Literal["_cracked", b"_cracked"]  # noqa: Y015
+    _WhichOneofReturnType__live_kpa: _TypeAlias = _typing.Literal["live_kpa"]  # noqa: Y015
+    _WhichOneofArgType__live_kpa: _TypeAlias = _typing.Literal["_live_kpa", b"_live_kpa"]  # noqa: Y015
+    _WhichOneofReturnType__rigid_floors: _TypeAlias = _typing.Literal["rigid_floors"]  # noqa: Y015
+    _WhichOneofArgType__rigid_floors: _TypeAlias = _typing.Literal["_rigid_floors", b"_rigid_floors"]  # noqa: Y015
+    _WhichOneofReturnType__secondary_beams: _TypeAlias = _typing.Literal["secondary_beams"]  # noqa: Y015
+    _WhichOneofArgType__secondary_beams: _TypeAlias = _typing.Literal["_secondary_beams", b"_secondary_beams"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cracked) -> _WhichOneofReturnType__cracked | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__live_kpa) -> _WhichOneofReturnType__live_kpa | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rigid_floors) -> _WhichOneofReturnType__rigid_floors | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__secondary_beams) -> _WhichOneofReturnType__secondary_beams | None: ...
+
+Global___Survey: _TypeAlias = Survey  # noqa: Y015
+
+@_typing.final
+class ColumnPlace(_message.Message):
+    """Grid lines count from 1."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X_LINE_FIELD_NUMBER: _builtins.int
+    Y_LINE_FIELD_NUMBER: _builtins.int
+    x_line: _builtins.int
+    y_line: _builtins.int
+    def __init__(
+        self,
+        *,
+        x_line: _builtins.int = ...,
+        y_line: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["x_line", b"x_line", "y_line", b"y_line"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ColumnPlace: _TypeAlias = ColumnPlace  # noqa: Y015
+
+@_typing.final
 class RunSurveyAnalysisRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     PARENT_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    SURVEYS_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
+    @_builtins.property
+    def surveys(self) -> _containers.RepeatedCompositeFieldContainer[Global___Survey]: ...
+    @_builtins.property
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     def __init__(
         self,
         *,
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
+        surveys: _abc.Iterable[Global___Survey] | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "parent", b"parent", "request_id", b"request_id", "surveys", b"surveys"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -42,12 +195,50 @@ Global___RunSurveyAnalysisRequest: _TypeAlias = RunSurveyAnalysisRequest  # noqa
 class SurveyAnalysisResult(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    RESULTS_TABLE_FIELD_NUMBER: _builtins.int
+    ENGINE_FIELD_NUMBER: _builtins.int
+    OUTCOMES_FIELD_NUMBER: _builtins.int
+    GRAVITY_FAILURES_FIELD_NUMBER: _builtins.int
+    REFUSALS_FIELD_NUMBER: _builtins.int
+    ASSUMPTIONS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    PROVENANCE_FIELD_NUMBER: _builtins.int
+    results_table: _builtins.str
+    """A Parquet artefact with one row a survey. docs/surveys.md lists its columns."""
+    engine: _engines_pb2.Engine.ValueType
+    @_builtins.property
+    def outcomes(self) -> _engines_pb2.Outcomes:
+        """A building that fails under gravity counts as collapsed."""
+
+    @_builtins.property
+    def gravity_failures(self) -> _containers.RepeatedCompositeFieldContainer[_ensembles_pb2.Refusal]:
+        """Why each building that fails under gravity does so."""
+
+    @_builtins.property
+    def refusals(self) -> _containers.RepeatedCompositeFieldContainer[_ensembles_pb2.Refusal]:
+        """Why each building with no results has none."""
+
+    @_builtins.property
+    def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def provenance(self) -> _artefacts_pb2.Provenance: ...
     def __init__(
         self,
+        *,
+        results_table: _builtins.str = ...,
+        engine: _engines_pb2.Engine.ValueType = ...,
+        outcomes: _engines_pb2.Outcomes | None = ...,
+        gravity_failures: _abc.Iterable[_ensembles_pb2.Refusal] | None = ...,
+        refusals: _abc.Iterable[_ensembles_pb2.Refusal] | None = ...,
+        assumptions: _abc.Iterable[_builtins.str] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        provenance: _artefacts_pb2.Provenance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcomes", b"outcomes", "provenance", b"provenance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "engine", b"engine", "gravity_failures", b"gravity_failures", "outcomes", b"outcomes", "provenance", b"provenance", "refusals", b"refusals", "results_table", b"results_table", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

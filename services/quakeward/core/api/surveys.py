@@ -1,11 +1,39 @@
 """Modal and pushover analyses of surveyed buildings."""
 
+from typing import Annotated
+
+from pydantic import Field
+
+from quakeward.core.api.analysis import AnalysisOptions, EngineName, Outcomes
+from quakeward.core.api.artefacts import Provenance
+from quakeward.core.api.ensembles import Refusal
 from quakeward.core.schema import Schema
+from quakeward.core.surveys import Survey
+
+MOST_SURVEYS = 100_000
+
+
+def title_of(surveys: tuple[Survey, ...]) -> str:
+    return surveys[0].name if len(surveys) == 1 else f"{len(surveys):,} surveys"
 
 
 class RunSurveyAnalysisRequest(Schema):
-    pass
+    surveys: Annotated[tuple[Survey, ...], Field(min_length=1, max_length=MOST_SURVEYS)]
+    options: AnalysisOptions = AnalysisOptions()
+
+    @property
+    def title(self) -> str:
+        return title_of(self.surveys)
 
 
 class SurveyAnalysisResult(Schema):
-    pass
+    """`gravity_failures` say why buildings fall, and `refusals` why others have no result."""
+
+    results_table: str
+    engine: EngineName
+    outcomes: Outcomes
+    gravity_failures: tuple[Refusal, ...] = ()
+    refusals: tuple[Refusal, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    provenance: Provenance

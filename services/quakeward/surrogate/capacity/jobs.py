@@ -6,6 +6,7 @@ from quakeward.core.api.capacity_network import (
     PredictCapacityRequest,
     TrainCapacityNetworkRequest,
 )
+from quakeward.core.errors import NotFoundError
 from quakeward.runtime.job import Job
 
 
@@ -14,4 +15,6 @@ async def train(job: Job, request: TrainCapacityNetworkRequest) -> CapacityTrain
 
 
 async def predict(job: Job, request: PredictCapacityRequest) -> CapacityPrediction:
-    raise NotImplementedError
+    raise NotFoundError(
+        f"there is no network '{request.network}'", "Run `quakeward surrogate train capacity`."
+    )
