@@ -69,6 +69,62 @@ def assess(hazard: Hazard, sites: Ints, intensities: Sequence[str], medians_g: F
     return Risk(exceedance, occurrence, shaking, extrapolated)
 
 
+def hazard_notes(hazard: Hazard, risk: Risk) -> tuple[list[str], list[str]]:
+    """The assumptions and the warnings that go with `risk`."""
+    crossing = "Where two states' curves cross, the worse state's probability stands for the milder too."
+    if isinstance(hazard, SpectrumHazard):
+        taken = (
+            "Every building is shaken to the spectrum's ordinate at its first period, rounded to two figures "
+            "(and held within a table's periods). Probabilities are given that shaking, and are not annual."
+        )
+        return [taken, crossing], []
+    measures = hazard.curves if isinstance(hazard, CurveHazard) else hazard.fields
+    assumptions = [
+        f"The hazard provides {', '.join(measure.intensity for measure in measures)}. Each building's fragility "
+        "is in the one nearest its first period.",
+        "Each building takes the hazard of the nearest site, with that site's soil, and no interpolation."
+        if hazard.sites
+        else "One hazard, with one soil, holds for every building.",
+        crossing,
+    ]
+    if isinstance(hazard, ScenarioHazard):
+        assumptions.append(
+            "The uncertainty of the scenario's shaking is added to each curve's dispersion."
+            if any(field.dispersions for field in hazard.fields)
+            else "The scenario's median shaking is taken as certain, which understates small probabilities. "
+            "Give a ShakeMap's uncertainty.xml with its grid.xml to include the scatter."
+        )
+        return assumptions, []
+    assumptions.append(
+        "Annual rates integrate fragility over the hazard curve, which is straight between its levels on "
+        "logarithmic axes and is continued straight past its ends. Earthquakes are a Poisson process, and "
+        "a building is repaired after each."
+    )
+    return assumptions, _curve_warnings(hazard, risk, assumptions)
+
+
+def _curve_warnings(hazard: CurveHazard, risk: Risk, assumptions: list[str]) -> list[str]:
+    if any(curves.investigation_time_years and 1 in curves.exceedance for curves in hazard.curves):
+        assumptions.append(
+            "A probability of 1 gives no rate, so a hazard curve starts after the last of them."
+        )
+    if any(0 in curves.exceedance for curves in hazard.curves):
+        assumptions.append("A hazard curve that comes to 0 is taken at its word: no stronger shaking occurs.")
+    warnings = []
+    for state, name in ((0, "mildest"), (-1, "worst")):
+        if count := int((risk.extrapolated[:, state] > MUCH_EXTRAPOLATED).sum()):
+            warnings.append(
+                f"For {count:,} of {len(risk.exceedance):,} rows, more than {100 * MUCH_EXTRAPOLATED:g} % (up to "
+                f"{100 * risk.extrapolated[:, state].max():.0f} %) of the rate of the {name} damage state depends "
+                "on shaking beyond the levels at which the hazard curve has a rate. Give curves that span more."
+            )
+    if count := int((risk.exceedance[:, 0] == 0).sum()):
+        warnings.append(
+            f"For {count:,} rows the hazard gives no damage at all. Check that it covers their sites."
+        )
+    return warnings
+
+
 def _shaking(hazard: ScenarioHazard | SpectrumHazard, intensity: str, sites: Ints) -> tuple[Floats, Floats]:
     """Medians and dispersions."""
     certain = np.zeros(len(sites))

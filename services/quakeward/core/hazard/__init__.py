@@ -1,0 +1,1 @@
+"""Reads hazards from the files that people have: one module a format."""

@@ -1,0 +1,124 @@
+"""A plain hazard curve: levels, and how often each is exceeded. It holds for every building."""
+
+import re
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from quakeward.core.accelerations import UNITS, acceleration_unit
+from quakeward.core.api.hazard import CurveHazard
+from quakeward.core.errors import InputError
+from quakeward.core.intensity import Intensity
+from quakeward.core.numerals import quoted
+from quakeward.core.schema import InvalidValueError, KeyPath, parse
+from quakeward.core.tables import Column, Table, as_intensity
+from quakeward.core.text import printable
+from quakeward.core.units import Floats
+
+HazardValues = Literal["rates", "probabilities"]
+
+_EXCEEDANCE = re.compile(
+    r"(^|_)(rates?|poes?|prob[a-z]*|freq[a-z]*|exceed[a-z]*|lambda|λ|m?afe|mafs?|apoe)(_|$)"
+)
+_MOST_LEVEL_G = 100.0
+
+
+def read(
+    table: Table, intensity: str | None, values: HazardValues | None, years: float | None
+) -> CurveHazard:
+    """Nothing is guessed: rates read as probabilities in 50 years would give a fiftieth of the risk."""
+    level, exceedance = _columns(table)
+    lacking = [
+        *([] if intensity else ['name its intensity, as in --im PGA or --im "SA(1.0)"']),
+        *(
+            []
+            if values
+            else ["give --hazard-values rates, or --hazard-values probabilities --hazard-years 50"]
+        ),
+        *(
+            ["give the time that the probabilities are in, as in --hazard-years 50"]
+            * (values == "probabilities" and years is None)
+        ),
+    ]
+    if lacking or not intensity:
+        raise InputError(
+            "a plain curve does not say which intensity it is in, or whether its values are annual rates "
+            "or probabilities in a given time",
+            f"To use it, {', and '.join(lacking)}.",
+            file=table.file,
+        )
+    if values == "rates" and years is not None:
+        raise InputError(
+            "rates are annual", "Leave out --hazard-years, or use probabilities.", file=table.file
+        )
+    _check_label(level, intensity, table)
+    levels = _levels_g(table, level)
+    numbers = table.numbers(exceedance) / (100 if exceedance.unit == "%" else 1)
+    # Tables by return period often run from the strongest shaking down. Every motion exceeds zero.
+    rows = [row for row in np.argsort(levels, kind="stable").tolist() if levels[row] != 0]
+    curves = {
+        "intensity": intensity,
+        "levels_g": levels[rows].tolist(),
+        "exceedance": numbers[rows].tolist(),
+        "investigation_time_years": years,
+    }
+
+    def place(path: KeyPath) -> str:
+        if isinstance(row := path[-1], int) and len(path) == 4:
+            return table.place(rows[row], level if path[-2] == "levels_g" else exceedance)
+        return "--hazard-years" if path[-1] == "investigation_time_years" else ""
+
+    title = f"Hazard curve {printable(Path(table.file).name)}"
+    return parse(CurveHazard, {"title": title, "curves": [curves]}, file=table.file, place=place)
+
+
+def is_spectrum(table: Table) -> bool:
+    return table.find("period_s", "periods_s", "period", "periods", "t", "t_s") is not None
+
+
+def _columns(table: Table) -> tuple[Column, Column]:
+    if len(table.columns) != 2:
+        raise InputError(
+            f"a table of {len(table.columns)} columns is not a hazard that Quakeward knows",
+            "Give OpenQuake's curves, a ShakeMap's grid.xml, two columns of levels and their exceedance, "
+            "or a spectrum with the columns period_s and psa_g.",
+            file=table.file,
+        )
+    first, second = table.columns
+    if any("return" in column.key for column in table.columns):
+        raise InputError(
+            "return periods are not read", "Give annual rates: 1 / return period.", file=table.file
+        )
+    swapped = _EXCEEDANCE.search(first.key) and not _EXCEEDANCE.search(second.key)
+    return (second, first) if swapped else (first, second)
+
+
+def _check_label(level: Column, intensity: str, table: Table) -> None:
+    try:
+        labelled = Intensity.parse(re.sub(r"\s*[(\[][^\d()]*[)\]]$", "", level.label))
+    except InvalidValueError:
+        return
+    given = Intensity.parse(intensity)
+    if labelled.kind != given.kind or labelled.periods_s not in ((), given.periods_s):
+        raise InputError(f"the column is {labelled}, not {given}", "Check --im.", file=table.file)
+
+
+def _levels_g(table: Table, column: Column) -> Floats:
+    stated = as_intensity(column).unit
+    unit = acceleration_unit(stated or "g")
+    if unit is None:
+        raise InputError(
+            f"{quoted(stated)} is not a unit of acceleration",
+            "Give levels in g, m/s2 or cm/s2.",
+            file=table.file,
+        )
+    levels = table.numbers(column) / UNITS[unit]
+    if levels.max() > _MOST_LEVEL_G:
+        raise InputError(
+            f"{levels.max():g} g is beyond any shaking",
+            'Put the levels first, in g, or with their unit in the header, as in "PGA (cm/s2)".',
+            file=table.file,
+            place=table.place(int(levels.argmax()), column),
+        )
+    return levels
