@@ -80,48 +80,48 @@ def hazard_notes(hazard: Hazard, risk: Risk) -> tuple[list[str], list[str]]:
         return [taken, crossing], []
     measures = hazard.curves if isinstance(hazard, CurveHazard) else hazard.fields
     assumptions = [
-        f"The hazard provides {', '.join(measure.intensity for measure in measures)}. Each building's fragility "
-        "is in the one nearest its first period.",
+        f"The hazard provides {', '.join(measure.intensity for measure in measures)}. Each building's "
+        "fragility is in the one nearest its first period.",
         "Each building takes the hazard of the nearest site, with that site's soil, and no interpolation."
         if hazard.sites
         else "One hazard, with one soil, holds for every building.",
         crossing,
     ]
-    if isinstance(hazard, ScenarioHazard):
-        assumptions.append(
-            "The uncertainty of the scenario's shaking is added to each curve's dispersion."
-            if any(field.dispersions for field in hazard.fields)
-            else "The scenario's median shaking is taken as certain, which understates small probabilities. "
-            "Give a ShakeMap's uncertainty.xml with its grid.xml to include the scatter."
-        )
-        return assumptions, []
+    if isinstance(hazard, CurveHazard):
+        return assumptions + _curve_assumptions(hazard), _curve_warnings(risk)
     assumptions.append(
+        "The uncertainty of the scenario's shaking is added to each curve's dispersion."
+        if any(field.dispersions for field in hazard.fields)
+        else "The scenario's median shaking is taken as certain, which understates small probabilities. "
+        "Give a ShakeMap's uncertainty.xml with its grid.xml to include the scatter."
+    )
+    return assumptions, []
+
+
+def _curve_assumptions(hazard: CurveHazard) -> list[str]:
+    assumptions = [
         "Annual rates integrate fragility over the hazard curve, which is straight between its levels on "
         "logarithmic axes and is continued straight past its ends. Earthquakes are a Poisson process, and "
         "a building is repaired after each."
-    )
-    return assumptions, _curve_warnings(hazard, risk, assumptions)
-
-
-def _curve_warnings(hazard: CurveHazard, risk: Risk, assumptions: list[str]) -> list[str]:
+    ]
     if any(curves.investigation_time_years and 1 in curves.exceedance for curves in hazard.curves):
-        assumptions.append(
-            "A probability of 1 gives no rate, so a hazard curve starts after the last of them."
-        )
+        assumptions.append("A probability of 1 gives no rate, so a hazard curve starts after the last one.")
     if any(0 in curves.exceedance for curves in hazard.curves):
         assumptions.append("A hazard curve that comes to 0 is taken at its word: no stronger shaking occurs.")
+    return assumptions
+
+
+def _curve_warnings(risk: Risk) -> list[str]:
     warnings = []
-    for state, name in ((0, "mildest"), (-1, "worst")):
-        if count := int((risk.extrapolated[:, state] > MUCH_EXTRAPOLATED).sum()):
+    for shares, name in ((risk.extrapolated[:, 0], "mildest"), (risk.extrapolated[:, -1], "worst")):
+        if count := int((shares > MUCH_EXTRAPOLATED).sum()):
             warnings.append(
-                f"For {count:,} of {len(risk.exceedance):,} rows, more than {100 * MUCH_EXTRAPOLATED:g} % (up to "
-                f"{100 * risk.extrapolated[:, state].max():.0f} %) of the rate of the {name} damage state depends "
-                "on shaking beyond the levels at which the hazard curve has a rate. Give curves that span more."
+                f"For {count:,} of {len(shares):,} rows, more than {100 * MUCH_EXTRAPOLATED:g} % (up to "
+                f"{100 * shares.max():.0f} %) of the rate of the {name} damage state depends on shaking "
+                "beyond the levels at which the hazard curve has a rate. Give curves that span more."
             )
     if count := int((risk.exceedance[:, 0] == 0).sum()):
-        warnings.append(
-            f"For {count:,} rows the hazard gives no damage at all. Check that it covers their sites."
-        )
+        warnings.append(f"For {count:,} rows the hazard gives no damage at all. Check that it covers them.")
     return warnings
 
 
@@ -132,9 +132,8 @@ def _shaking(hazard: ScenarioHazard | SpectrumHazard, intensity: str, sites: Int
         ordinates = hazard.spectrum.accel_g(Intensity.parse(intensity).sampled_periods_s)
         return certain + np.exp(np.log(ordinates).mean()), certain
     field = {each.intensity: each for each in hazard.fields}[intensity]
-    return np.array(field.medians_g)[sites], np.array(field.dispersions)[
-        sites
-    ] if field.dispersions else certain
+    dispersions = np.array(field.dispersions)[sites] if field.dispersions else certain
+    return np.array(field.medians_g)[sites], dispersions
 
 
 def _probabilities(shaking_g: Floats, dispersions: Floats, log_medians: Floats, betas: Floats) -> Floats:

@@ -135,15 +135,14 @@ def _values(text: str, width: int, file: str) -> Floats:
             return values
     except ValueError:
         pass
-    cause, point = f"the points do not have {width} numbers each", 0
     for point, line in enumerate(lines, 1):
-        if len(cells := line.split()) != width:
+        cells, place = line.split(), f"grid point {point}"
+        if len(cells) != width:
             cause = f"the point has {len(cells)} values, but the grid has {width} fields"
-            break
+            raise InputError(cause, _FETCH, file=file, place=place)
         if bad := [cell for cell in cells if "," in cell or to_number(cell, "point") is None]:
-            cause = f"{quoted(bad[0])} is not a number"
-            break
-    raise InputError(cause, _FETCH, file=file, place=f"grid point {point}")
+            raise InputError(f"{quoted(bad[0])} is not a number", _FETCH, file=file, place=place)
+    raise InputError("the grid's values are not plain numbers", _FETCH, file=file)
 
 
 def _per_g(grid: Grid, name: str) -> float:
