@@ -106,7 +106,7 @@ def test_every_request_and_result_has_a_message():
 
 
 def test_no_two_schemas_share_a_name():
-    def names(base):
-        return [name for schema in base.__subclasses__() for name in (schema.__name__, *names(schema))]
+    def descendants(base):
+        return {each for schema in base.__subclasses__() for each in (schema, *descendants(schema))}
 
-    assert sorted(names(Schema)) == sorted(set(names(Schema)))
+    assert sorted(schema.__name__ for schema in descendants(Schema)) == sorted(schemas())

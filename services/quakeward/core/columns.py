@@ -17,13 +17,17 @@ from quakeward.core.units import Ints
 def to_arrow(values: NDArray[Any]) -> Any:
     """A matrix becomes a column of lists."""
     flat = np.ascontiguousarray(values).reshape(-1)
-    array = pa.Array.from_buffers(pa.from_numpy_dtype(flat.dtype), len(flat), [None, pa.py_buffer(flat)])
+    content = pa.py_buffer(np.packbits(flat, bitorder="little") if flat.dtype == bool else flat)
+    array = pa.Array.from_buffers(pa.from_numpy_dtype(flat.dtype), len(flat), [None, content])
     return array if values.ndim == 1 else pa.FixedSizeListArray.from_arrays(array, values.shape[1])
 
 
 def from_arrow(array: Any) -> NDArray[Any]:
     if pa.types.is_fixed_size_list(array.type):
         return from_arrow(array.flatten()).reshape(len(array), array.type.list_size)
+    if pa.types.is_boolean(array.type):
+        bits = np.unpackbits(np.frombuffer(array.buffers()[1], np.uint8), bitorder="little")
+        return bits[array.offset : array.offset + len(array)].astype(bool)
     dtype = np.dtype(f"{'f' if pa.types.is_floating(array.type) else 'i'}{array.type.byte_width}")
     return np.frombuffer(array.buffers()[1], dtype)[array.offset : array.offset + len(array)]
 

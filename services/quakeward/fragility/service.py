@@ -7,6 +7,7 @@ from typing import Any
 
 from quakeward.core.api.capacity import RunCapacityFragilityRequest, RunComparisonRequest
 from quakeward.core.api.fragility import RunFitRequest, RunFragilityRequest
+from quakeward.core.api.response_network import RunSurrogateFragilityRequest
 from quakeward.fragility.jobs import run_capacity_fragility, run_comparison, run_fit, run_fragility
 from quakeward.runtime.context import Runtime
 from quakeward.runtime.server import Service
@@ -21,6 +22,9 @@ class FragilityService(FragilityServiceServicer):
 
     async def RunFragility(self, request: Any, context: Any) -> Any:
         return await self._start(RunFragilityRequest, request)
+
+    async def RunSurrogateFragility(self, request: Any, context: Any) -> Any:
+        return await self._start(RunSurrogateFragilityRequest, request)
 
     async def RunCapacityFragility(self, request: Any, context: Any) -> Any:
         return await self._start(RunCapacityFragilityRequest, request)

@@ -1,22 +1,43 @@
 """The surrogate service's gRPC methods."""
 
+import asyncio
+import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
 from typing import Any
 
 from quakeward.core.api.capacity_network import PredictCapacityRequest, TrainCapacityNetworkRequest
+from quakeward.core.api.response_network import (
+    PredictResponseRequest,
+    RunResponseSweepRequest,
+    TrainResponseNetworkRequest,
+)
+from quakeward.core.errors import InputError
+from quakeward.runtime import names
 from quakeward.runtime.context import Runtime
 from quakeward.runtime.server import Service
 from quakeward.surrogate.capacity import jobs as capacity
+from quakeward.surrogate.registry import Registry
+from quakeward.v1.networks_pb2 import DeleteNetworkResponse
 from quakeward.v1.surrogate_pb2_grpc import SurrogateServiceServicer, add_SurrogateServiceServicer_to_server
+from quakeward.wire.messages import to_message
 
 NAME = "surrogate"
 
 
 class SurrogateService(SurrogateServiceServicer):
-    def __init__(self, runtime: Runtime) -> None:
-        self._start = partial(runtime.start_job, NAME)
+    def __init__(self, runtime: Runtime, registry: Registry) -> None:
+        self._start, self._registry = partial(runtime.start_job, NAME), registry
+
+    async def TrainResponseNetwork(self, request: Any, context: Any) -> Any:
+        return await self._start(TrainResponseNetworkRequest, request)
+
+    async def PredictResponse(self, request: Any, context: Any) -> Any:
+        return await self._start(PredictResponseRequest, request)
+
+    async def RunResponseSweep(self, request: Any, context: Any) -> Any:
+        return await self._start(RunResponseSweepRequest, request)
 
     async def TrainCapacityNetwork(self, request: Any, context: Any) -> Any:
         return await self._start(TrainCapacityNetworkRequest, request)
@@ -24,13 +45,34 @@ class SurrogateService(SurrogateServiceServicer):
     async def PredictCapacity(self, request: Any, context: Any) -> Any:
         return await self._start(PredictCapacityRequest, request)
 
+    async def GetNetwork(self, request: Any, context: Any) -> Any:
+        return to_message(await asyncio.to_thread(self._registry.card, *_split(request.name)))
+
+    async def ListNetworks(self, request: Any, context: Any) -> Any:
+        project = names.project_of(request.parent)
+        return to_message(
+            await asyncio.to_thread(self._registry.page, project, request.page_size, request.page_token)
+        )
+
+    async def DeleteNetwork(self, request: Any, context: Any) -> Any:
+        await asyncio.to_thread(self._registry.delete, *_split(request.name))
+        return DeleteNetworkResponse()
+
+
+def _split(name: str) -> tuple[str, str]:
+    """The project and the reference, which the registry only compares with those that it holds."""
+    if match := re.fullmatch("(projects/[^/]+)/networks/([^/]{1,100})", name):
+        return names.project_of(match[1]), match[2].lower()
+    raise InputError(f"'{name[:200]}' does not name a network", "Write projects/PROJECT/networks/NAME.")
+
 
 @asynccontextmanager
 async def open_service(runtime: Runtime) -> AsyncIterator[Service]:
+    registry = Registry(runtime.backend)
     yield Service(
         NAME,
         "quakeward.v1.SurrogateService",
-        partial(add_SurrogateServiceServicer_to_server, SurrogateService(runtime)),
+        partial(add_SurrogateServiceServicer_to_server, SurrogateService(runtime, registry)),
         {
             TrainCapacityNetworkRequest: capacity.train,
             PredictCapacityRequest: capacity.predict,

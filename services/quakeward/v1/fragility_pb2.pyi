@@ -51,6 +51,25 @@ METHOD_CAPACITY: Method.ValueType  # 4
 """Not for RunFragility: see RunCapacityFragility."""
 Global___Method: _TypeAlias = Method  # noqa: Y015
 
+class _StudyEngine:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _StudyEngineEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_StudyEngine.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    STUDY_ENGINE_UNSPECIFIED: _StudyEngine.ValueType  # 0
+    STUDY_ENGINE_NATIVE: _StudyEngine.ValueType  # 1
+    STUDY_ENGINE_OPENSEES: _StudyEngine.ValueType  # 2
+    STUDY_ENGINE_SURROGATE: _StudyEngine.ValueType  # 3
+
+class StudyEngine(_StudyEngine, metaclass=_StudyEngineEnumTypeWrapper): ...
+
+STUDY_ENGINE_UNSPECIFIED: StudyEngine.ValueType  # 0
+STUDY_ENGINE_NATIVE: StudyEngine.ValueType  # 1
+STUDY_ENGINE_OPENSEES: StudyEngine.ValueType  # 2
+STUDY_ENGINE_SURROGATE: StudyEngine.ValueType  # 3
+Global___StudyEngine: _TypeAlias = StudyEngine  # noqa: Y015
+
 class _DamageStates:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -185,6 +204,86 @@ class FitOptions(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seed) -> _WhichOneofReturnType__seed | None: ...
 
 Global___FitOptions: _TypeAlias = FitOptions  # noqa: Y015
+
+@_typing.final
+class RunSurrogateFragilityRequest(_message.Message):
+    """As RunFragilityRequest, with the response network in place of time histories."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    NETWORK_FIELD_NUMBER: _builtins.int
+    RECORDS_FIELD_NUMBER: _builtins.int
+    SPECTRUM_FIELD_NUMBER: _builtins.int
+    PGA_G_FIELD_NUMBER: _builtins.int
+    MODEL_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    METHOD_FIELD_NUMBER: _builtins.int
+    INTENSITY_FIELD_NUMBER: _builtins.int
+    LEVELS_G_FIELD_NUMBER: _builtins.int
+    SCALES_FIELD_NUMBER: _builtins.int
+    MAX_INTENSITY_G_FIELD_NUMBER: _builtins.int
+    FIT_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    request_id: _builtins.str
+    network: _builtins.str
+    """NAME, for its newest version, or NAME@VERSION. "response" unless given."""
+    pga_g: _builtins.float
+    """For a spectrum whose table does not reach down to 0.05 s."""
+    method: Global___Method.ValueType
+    intensity: _builtins.str
+    max_intensity_g: _builtins.float
+    @_builtins.property
+    def records(self) -> _containers.RepeatedCompositeFieldContainer[_records_pb2.Record]:
+        """Either records or a spectrum at 5 % damping."""
+
+    @_builtins.property
+    def spectrum(self) -> _design_spectra_pb2.DesignSpectrum: ...
+    @_builtins.property
+    def model(self) -> _model_pb2.Model: ...
+    @_builtins.property
+    def options(self) -> _engines_pb2.AnalysisOptions:
+        """For the pushover that reduces the model to an oscillator."""
+
+    @_builtins.property
+    def levels_g(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def scales(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def fit(self) -> Global___FitOptions: ...
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        request_id: _builtins.str = ...,
+        network: _builtins.str = ...,
+        records: _abc.Iterable[_records_pb2.Record] | None = ...,
+        spectrum: _design_spectra_pb2.DesignSpectrum | None = ...,
+        pga_g: _builtins.float | None = ...,
+        model: _model_pb2.Model | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
+        method: Global___Method.ValueType = ...,
+        intensity: _builtins.str = ...,
+        levels_g: _abc.Iterable[_builtins.float] | None = ...,
+        scales: _abc.Iterable[_builtins.float] | None = ...,
+        max_intensity_g: _builtins.float | None = ...,
+        fit: Global___FitOptions | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_intensity_g", b"_max_intensity_g", "_pga_g", b"_pga_g", "fit", b"fit", "max_intensity_g", b"max_intensity_g", "model", b"model", "options", b"options", "pga_g", b"pga_g", "spectrum", b"spectrum"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_intensity_g", b"_max_intensity_g", "_pga_g", b"_pga_g", "fit", b"fit", "intensity", b"intensity", "levels_g", b"levels_g", "max_intensity_g", b"max_intensity_g", "method", b"method", "model", b"model", "network", b"network", "options", b"options", "parent", b"parent", "pga_g", b"pga_g", "records", b"records", "request_id", b"request_id", "scales", b"scales", "spectrum", b"spectrum"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_intensity_g: _TypeAlias = _typing.Literal["max_intensity_g"]  # noqa: Y015
+    _WhichOneofArgType__max_intensity_g: _TypeAlias = _typing.Literal["_max_intensity_g", b"_max_intensity_g"]  # noqa: Y015
+    _WhichOneofReturnType__pga_g: _TypeAlias = _typing.Literal["pga_g"]  # noqa: Y015
+    _WhichOneofArgType__pga_g: _TypeAlias = _typing.Literal["_pga_g", b"_pga_g"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_intensity_g) -> _WhichOneofReturnType__max_intensity_g | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pga_g) -> _WhichOneofReturnType__pga_g | None: ...
+
+Global___RunSurrogateFragilityRequest: _TypeAlias = RunSurrogateFragilityRequest  # noqa: Y015
 
 @_typing.final
 class RunFitRequest(_message.Message):
@@ -501,6 +600,7 @@ class FragilityCurve(_message.Message):
     OBSERVED_FIELD_NUMBER: _builtins.int
     CROSSINGS_FIELD_NUMBER: _builtins.int
     SD_M_FIELD_NUMBER: _builtins.int
+    BETA_SURROGATE_FIELD_NUMBER: _builtins.int
     state: _builtins.str
     drift: _builtins.float
     median: _builtins.float
@@ -512,6 +612,8 @@ class FragilityCurve(_message.Message):
     explanation: _builtins.str
     sd_m: _builtins.float
     """The capacity method only: the spectral displacement at which the state begins."""
+    beta_surrogate: _builtins.float
+    """The response network's own error, which `beta_total` includes."""
     @_builtins.property
     def median_interval(self) -> Global___Interval:
         """Bootstrap intervals over records, which leave modelling uncertainty out."""
@@ -544,15 +646,18 @@ class FragilityCurve(_message.Message):
         observed: Global___Points | None = ...,
         crossings: _abc.Iterable[Global___Crossing] | None = ...,
         sd_m: _builtins.float | None = ...,
+        beta_surrogate: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_beta", b"_beta", "_beta_modelling", b"_beta_modelling", "_beta_total", b"_beta_total", "_drift", b"_drift", "_median", b"_median", "_sd_m", b"_sd_m", "band", b"band", "beta", b"beta", "beta_interval", b"beta_interval", "beta_modelling", b"beta_modelling", "beta_total", b"beta_total", "drift", b"drift", "median", b"median", "median_interval", b"median_interval", "observed", b"observed", "sd_m", b"sd_m"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_beta", b"_beta", "_beta_modelling", b"_beta_modelling", "_beta_surrogate", b"_beta_surrogate", "_beta_total", b"_beta_total", "_drift", b"_drift", "_median", b"_median", "_sd_m", b"_sd_m", "band", b"band", "beta", b"beta", "beta_interval", b"beta_interval", "beta_modelling", b"beta_modelling", "beta_surrogate", b"beta_surrogate", "beta_total", b"beta_total", "drift", b"drift", "median", b"median", "median_interval", b"median_interval", "observed", b"observed", "sd_m", b"sd_m"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beta", b"_beta", "_beta_modelling", b"_beta_modelling", "_beta_total", b"_beta_total", "_drift", b"_drift", "_median", b"_median", "_sd_m", b"_sd_m", "band", b"band", "beta", b"beta", "beta_interval", b"beta_interval", "beta_modelling", b"beta_modelling", "beta_total", b"beta_total", "crossings", b"crossings", "drift", b"drift", "explanation", b"explanation", "median", b"median", "median_interval", b"median_interval", "observed", b"observed", "sd_m", b"sd_m", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beta", b"_beta", "_beta_modelling", b"_beta_modelling", "_beta_surrogate", b"_beta_surrogate", "_beta_total", b"_beta_total", "_drift", b"_drift", "_median", b"_median", "_sd_m", b"_sd_m", "band", b"band", "beta", b"beta", "beta_interval", b"beta_interval", "beta_modelling", b"beta_modelling", "beta_surrogate", b"beta_surrogate", "beta_total", b"beta_total", "crossings", b"crossings", "drift", b"drift", "explanation", b"explanation", "median", b"median", "median_interval", b"median_interval", "observed", b"observed", "sd_m", b"sd_m", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__beta: _TypeAlias = _typing.Literal["beta"]  # noqa: Y015
     _WhichOneofArgType__beta: _TypeAlias = _typing.Literal["_beta", b"_beta"]  # noqa: Y015
     _WhichOneofReturnType__beta_modelling: _TypeAlias = _typing.Literal["beta_modelling"]  # noqa: Y015
     _WhichOneofArgType__beta_modelling: _TypeAlias = _typing.Literal["_beta_modelling", b"_beta_modelling"]  # noqa: Y015
+    _WhichOneofReturnType__beta_surrogate: _TypeAlias = _typing.Literal["beta_surrogate"]  # noqa: Y015
+    _WhichOneofArgType__beta_surrogate: _TypeAlias = _typing.Literal["_beta_surrogate", b"_beta_surrogate"]  # noqa: Y015
     _WhichOneofReturnType__beta_total: _TypeAlias = _typing.Literal["beta_total"]  # noqa: Y015
     _WhichOneofArgType__beta_total: _TypeAlias = _typing.Literal["_beta_total", b"_beta_total"]  # noqa: Y015
     _WhichOneofReturnType__drift: _TypeAlias = _typing.Literal["drift"]  # noqa: Y015
@@ -565,6 +670,8 @@ class FragilityCurve(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__beta) -> _WhichOneofReturnType__beta | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__beta_modelling) -> _WhichOneofReturnType__beta_modelling | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__beta_surrogate) -> _WhichOneofReturnType__beta_surrogate | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__beta_total) -> _WhichOneofReturnType__beta_total | None: ...
     @_typing.overload
@@ -778,11 +885,14 @@ class Study(_message.Message):
     SPECTRA_FIELD_NUMBER: _builtins.int
     OUTCOMES_FIELD_NUMBER: _builtins.int
     RUNS_TABLE_FIELD_NUMBER: _builtins.int
-    engine: _engines_pb2.Engine.ValueType
+    NETWORK_FIELD_NUMBER: _builtins.int
+    engine: Global___StudyEngine.ValueType
     first_period_s: _builtins.float
     """Without dampers."""
     runs_table: _builtins.str
     """A Parquet artefact with one row a run."""
+    network: _builtins.str
+    """NAME@VERSION, if the runs are the response network's predictions."""
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
     @_builtins.property
@@ -797,16 +907,17 @@ class Study(_message.Message):
         self,
         *,
         model: _model_pb2.Model | None = ...,
-        engine: _engines_pb2.Engine.ValueType = ...,
+        engine: Global___StudyEngine.ValueType = ...,
         first_period_s: _builtins.float = ...,
         records: _abc.Iterable[_records_pb2.Record] | None = ...,
         spectra: _records_pb2.Spectra | None = ...,
         outcomes: _engines_pb2.Outcomes | None = ...,
         runs_table: _builtins.str = ...,
+        network: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "outcomes", b"outcomes", "spectra", b"spectra"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["engine", b"engine", "first_period_s", b"first_period_s", "model", b"model", "outcomes", b"outcomes", "records", b"records", "runs_table", b"runs_table", "spectra", b"spectra"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["engine", b"engine", "first_period_s", b"first_period_s", "model", b"model", "network", b"network", "outcomes", b"outcomes", "records", b"records", "runs_table", b"runs_table", "spectra", b"spectra"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

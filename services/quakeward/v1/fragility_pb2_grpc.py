@@ -42,6 +42,11 @@ class FragilityServiceStub:
                 request_serializer=quakeward_dot_v1_dot_fragility__pb2.RunFragilityRequest.SerializeToString,
                 response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
                 _registered_method=True)
+        self.RunSurrogateFragility = channel.unary_unary(
+                '/quakeward.v1.FragilityService/RunSurrogateFragility',
+                request_serializer=quakeward_dot_v1_dot_fragility__pb2.RunSurrogateFragilityRequest.SerializeToString,
+                response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+                _registered_method=True)
         self.RunCapacityFragility = channel.unary_unary(
                 '/quakeward.v1.FragilityService/RunCapacityFragility',
                 request_serializer=quakeward_dot_v1_dot_fragility__pb2.RunCapacityFragilityRequest.SerializeToString,
@@ -66,6 +71,13 @@ class FragilityServiceServicer:
 
     def RunFragility(self, request, context):
         """Analyses a model under records, and fits a curve for each of its limit states.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RunSurrogateFragility(self, request, context):
+        """Curves from the response network, under records or a spectrum.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -98,6 +110,11 @@ def add_FragilityServiceServicer_to_server(servicer, server):
             'RunFragility': grpc.unary_unary_rpc_method_handler(
                     servicer.RunFragility,
                     request_deserializer=quakeward_dot_v1_dot_fragility__pb2.RunFragilityRequest.FromString,
+                    response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
+            ),
+            'RunSurrogateFragility': grpc.unary_unary_rpc_method_handler(
+                    servicer.RunSurrogateFragility,
+                    request_deserializer=quakeward_dot_v1_dot_fragility__pb2.RunSurrogateFragilityRequest.FromString,
                     response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
             ),
             'RunCapacityFragility': grpc.unary_unary_rpc_method_handler(
@@ -144,6 +161,33 @@ class FragilityService:
             target,
             '/quakeward.v1.FragilityService/RunFragility',
             quakeward_dot_v1_dot_fragility__pb2.RunFragilityRequest.SerializeToString,
+            google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RunSurrogateFragility(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.FragilityService/RunSurrogateFragility',
+            quakeward_dot_v1_dot_fragility__pb2.RunSurrogateFragilityRequest.SerializeToString,
             google_dot_longrunning_dot_operations__pb2.Operation.FromString,
             options,
             channel_credentials,

@@ -38,6 +38,8 @@ class FragilityServiceStub:
     def __new__(cls, channel: _aio.Channel) -> FragilityServiceAsyncStub: ...
     RunFragility: _grpc.UnaryUnaryMultiCallable[_fragility_pb2.RunFragilityRequest, _operations_pb2.Operation]
     """Analyses a model under records, and fits a curve for each of its limit states."""
+    RunSurrogateFragility: _grpc.UnaryUnaryMultiCallable[_fragility_pb2.RunSurrogateFragilityRequest, _operations_pb2.Operation]
+    """Curves from the response network, under records or a spectrum."""
     RunCapacityFragility: _grpc.UnaryUnaryMultiCallable[_fragility_pb2.RunCapacityFragilityRequest, _operations_pb2.Operation]
     """Curves from a pushover, without time histories."""
     RunComparison: _grpc.UnaryUnaryMultiCallable[_fragility_pb2.RunComparisonRequest, _operations_pb2.Operation]
@@ -54,6 +56,8 @@ class FragilityServiceAsyncStub(FragilityServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     RunFragility: _aio.UnaryUnaryMultiCallable[_fragility_pb2.RunFragilityRequest, _operations_pb2.Operation]  # type: ignore[assignment]
     """Analyses a model under records, and fits a curve for each of its limit states."""
+    RunSurrogateFragility: _aio.UnaryUnaryMultiCallable[_fragility_pb2.RunSurrogateFragilityRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """Curves from the response network, under records or a spectrum."""
     RunCapacityFragility: _aio.UnaryUnaryMultiCallable[_fragility_pb2.RunCapacityFragilityRequest, _operations_pb2.Operation]  # type: ignore[assignment]
     """Curves from a pushover, without time histories."""
     RunComparison: _aio.UnaryUnaryMultiCallable[_fragility_pb2.RunComparisonRequest, _operations_pb2.Operation]  # type: ignore[assignment]
@@ -73,6 +77,14 @@ class FragilityServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
         """Analyses a model under records, and fits a curve for each of its limit states."""
+
+    @_abc_1.abstractmethod
+    def RunSurrogateFragility(
+        self,
+        request: _fragility_pb2.RunSurrogateFragilityRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """Curves from the response network, under records or a spectrum."""
 
     @_abc_1.abstractmethod
     def RunCapacityFragility(

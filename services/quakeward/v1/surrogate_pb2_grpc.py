@@ -5,6 +5,8 @@ import warnings
 
 from google.longrunning import operations_pb2 as google_dot_longrunning_dot_operations__pb2
 from quakeward.v1 import capacity_network_pb2 as quakeward_dot_v1_dot_capacity__network__pb2
+from quakeward.v1 import networks_pb2 as quakeward_dot_v1_dot_networks__pb2
+from quakeward.v1 import response_network_pb2 as quakeward_dot_v1_dot_response__network__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -27,7 +29,9 @@ if _version_not_supported:
 
 
 class SurrogateServiceStub:
-    """Missing associated documentation comment in .proto file."""
+    """Networks that stand in for analyses. In every request, `parent` is projects/{project}, and a repeated
+    `request_id` returns the operation that the first one started.
+    """
 
     def __init__(self, channel):
         """Constructor.
@@ -35,6 +39,21 @@ class SurrogateServiceStub:
         Args:
             channel: A grpc.Channel.
         """
+        self.TrainResponseNetwork = channel.unary_unary(
+                '/quakeward.v1.SurrogateService/TrainResponseNetwork',
+                request_serializer=quakeward_dot_v1_dot_response__network__pb2.TrainResponseNetworkRequest.SerializeToString,
+                response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+                _registered_method=True)
+        self.PredictResponse = channel.unary_unary(
+                '/quakeward.v1.SurrogateService/PredictResponse',
+                request_serializer=quakeward_dot_v1_dot_response__network__pb2.PredictResponseRequest.SerializeToString,
+                response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+                _registered_method=True)
+        self.RunResponseSweep = channel.unary_unary(
+                '/quakeward.v1.SurrogateService/RunResponseSweep',
+                request_serializer=quakeward_dot_v1_dot_response__network__pb2.RunResponseSweepRequest.SerializeToString,
+                response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+                _registered_method=True)
         self.TrainCapacityNetwork = channel.unary_unary(
                 '/quakeward.v1.SurrogateService/TrainCapacityNetwork',
                 request_serializer=quakeward_dot_v1_dot_capacity__network__pb2.TrainCapacityNetworkRequest.SerializeToString,
@@ -45,18 +64,76 @@ class SurrogateServiceStub:
                 request_serializer=quakeward_dot_v1_dot_capacity__network__pb2.PredictCapacityRequest.SerializeToString,
                 response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
                 _registered_method=True)
+        self.GetNetwork = channel.unary_unary(
+                '/quakeward.v1.SurrogateService/GetNetwork',
+                request_serializer=quakeward_dot_v1_dot_networks__pb2.GetNetworkRequest.SerializeToString,
+                response_deserializer=quakeward_dot_v1_dot_networks__pb2.NetworkCard.FromString,
+                _registered_method=True)
+        self.ListNetworks = channel.unary_unary(
+                '/quakeward.v1.SurrogateService/ListNetworks',
+                request_serializer=quakeward_dot_v1_dot_networks__pb2.ListNetworksRequest.SerializeToString,
+                response_deserializer=quakeward_dot_v1_dot_networks__pb2.ListNetworksResponse.FromString,
+                _registered_method=True)
+        self.DeleteNetwork = channel.unary_unary(
+                '/quakeward.v1.SurrogateService/DeleteNetwork',
+                request_serializer=quakeward_dot_v1_dot_networks__pb2.DeleteNetworkRequest.SerializeToString,
+                response_deserializer=quakeward_dot_v1_dot_networks__pb2.DeleteNetworkResponse.FromString,
+                _registered_method=True)
 
 
 class SurrogateServiceServicer:
-    """Missing associated documentation comment in .proto file."""
+    """Networks that stand in for analyses. In every request, `parent` is projects/{project}, and a repeated
+    `request_id` returns the operation that the first one started.
+    """
+
+    def TrainResponseNetwork(self, request, context):
+        """Builds a databank of oscillators under records, and trains a network on it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PredictResponse(self, request, context):
+        """One building's peaks under records or a spectrum.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RunResponseSweep(self, request, context):
+        """The peaks of many oscillators, returned as a table in the store.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
 
     def TrainCapacityNetwork(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """Builds a databank of concrete buildings, and trains a network on it.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def PredictCapacity(self, request, context):
+        """The periods and capacities of surveyed concrete buildings.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetNetwork(self, request, context):
+        """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListNetworks(self, request, context):
+        """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteNetwork(self, request, context):
         """Missing associated documentation comment in .proto file."""
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -65,6 +142,21 @@ class SurrogateServiceServicer:
 
 def add_SurrogateServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
+            'TrainResponseNetwork': grpc.unary_unary_rpc_method_handler(
+                    servicer.TrainResponseNetwork,
+                    request_deserializer=quakeward_dot_v1_dot_response__network__pb2.TrainResponseNetworkRequest.FromString,
+                    response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
+            ),
+            'PredictResponse': grpc.unary_unary_rpc_method_handler(
+                    servicer.PredictResponse,
+                    request_deserializer=quakeward_dot_v1_dot_response__network__pb2.PredictResponseRequest.FromString,
+                    response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
+            ),
+            'RunResponseSweep': grpc.unary_unary_rpc_method_handler(
+                    servicer.RunResponseSweep,
+                    request_deserializer=quakeward_dot_v1_dot_response__network__pb2.RunResponseSweepRequest.FromString,
+                    response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
+            ),
             'TrainCapacityNetwork': grpc.unary_unary_rpc_method_handler(
                     servicer.TrainCapacityNetwork,
                     request_deserializer=quakeward_dot_v1_dot_capacity__network__pb2.TrainCapacityNetworkRequest.FromString,
@@ -75,6 +167,21 @@ def add_SurrogateServiceServicer_to_server(servicer, server):
                     request_deserializer=quakeward_dot_v1_dot_capacity__network__pb2.PredictCapacityRequest.FromString,
                     response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
             ),
+            'GetNetwork': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetNetwork,
+                    request_deserializer=quakeward_dot_v1_dot_networks__pb2.GetNetworkRequest.FromString,
+                    response_serializer=quakeward_dot_v1_dot_networks__pb2.NetworkCard.SerializeToString,
+            ),
+            'ListNetworks': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListNetworks,
+                    request_deserializer=quakeward_dot_v1_dot_networks__pb2.ListNetworksRequest.FromString,
+                    response_serializer=quakeward_dot_v1_dot_networks__pb2.ListNetworksResponse.SerializeToString,
+            ),
+            'DeleteNetwork': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteNetwork,
+                    request_deserializer=quakeward_dot_v1_dot_networks__pb2.DeleteNetworkRequest.FromString,
+                    response_serializer=quakeward_dot_v1_dot_networks__pb2.DeleteNetworkResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'quakeward.v1.SurrogateService', rpc_method_handlers)
@@ -84,7 +191,90 @@ def add_SurrogateServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class SurrogateService:
-    """Missing associated documentation comment in .proto file."""
+    """Networks that stand in for analyses. In every request, `parent` is projects/{project}, and a repeated
+    `request_id` returns the operation that the first one started.
+    """
+
+    @staticmethod
+    def TrainResponseNetwork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.SurrogateService/TrainResponseNetwork',
+            quakeward_dot_v1_dot_response__network__pb2.TrainResponseNetworkRequest.SerializeToString,
+            google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PredictResponse(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.SurrogateService/PredictResponse',
+            quakeward_dot_v1_dot_response__network__pb2.PredictResponseRequest.SerializeToString,
+            google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RunResponseSweep(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.SurrogateService/RunResponseSweep',
+            quakeward_dot_v1_dot_response__network__pb2.RunResponseSweepRequest.SerializeToString,
+            google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
 
     @staticmethod
     def TrainCapacityNetwork(request,
@@ -130,6 +320,87 @@ class SurrogateService:
             '/quakeward.v1.SurrogateService/PredictCapacity',
             quakeward_dot_v1_dot_capacity__network__pb2.PredictCapacityRequest.SerializeToString,
             google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetNetwork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.SurrogateService/GetNetwork',
+            quakeward_dot_v1_dot_networks__pb2.GetNetworkRequest.SerializeToString,
+            quakeward_dot_v1_dot_networks__pb2.NetworkCard.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListNetworks(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.SurrogateService/ListNetworks',
+            quakeward_dot_v1_dot_networks__pb2.ListNetworksRequest.SerializeToString,
+            quakeward_dot_v1_dot_networks__pb2.ListNetworksResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteNetwork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/quakeward.v1.SurrogateService/DeleteNetwork',
+            quakeward_dot_v1_dot_networks__pb2.DeleteNetworkRequest.SerializeToString,
+            quakeward_dot_v1_dot_networks__pb2.DeleteNetworkResponse.FromString,
             options,
             channel_credentials,
             insecure,

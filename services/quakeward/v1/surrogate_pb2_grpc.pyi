@@ -7,6 +7,8 @@ from collections import abc as _abc
 from google.longrunning import operations_pb2 as _operations_pb2
 from grpc import aio as _aio
 from quakeward.v1 import capacity_network_pb2 as _capacity_network_pb2
+from quakeward.v1 import networks_pb2 as _networks_pb2
+from quakeward.v1 import response_network_pb2 as _response_network_pb2
 import abc as _abc_1
 import grpc as _grpc
 import sys
@@ -28,32 +30,113 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class SurrogateServiceStub:
+    """Networks that stand in for analyses. In every request, `parent` is projects/{project}, and a repeated
+    `request_id` returns the operation that the first one started.
+    """
+
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> SurrogateServiceAsyncStub: ...
+    TrainResponseNetwork: _grpc.UnaryUnaryMultiCallable[_response_network_pb2.TrainResponseNetworkRequest, _operations_pb2.Operation]
+    """Builds a databank of oscillators under records, and trains a network on it."""
+    PredictResponse: _grpc.UnaryUnaryMultiCallable[_response_network_pb2.PredictResponseRequest, _operations_pb2.Operation]
+    """One building's peaks under records or a spectrum."""
+    RunResponseSweep: _grpc.UnaryUnaryMultiCallable[_response_network_pb2.RunResponseSweepRequest, _operations_pb2.Operation]
+    """The peaks of many oscillators, returned as a table in the store."""
     TrainCapacityNetwork: _grpc.UnaryUnaryMultiCallable[_capacity_network_pb2.TrainCapacityNetworkRequest, _operations_pb2.Operation]
+    """Builds a databank of concrete buildings, and trains a network on it."""
     PredictCapacity: _grpc.UnaryUnaryMultiCallable[_capacity_network_pb2.PredictCapacityRequest, _operations_pb2.Operation]
+    """The periods and capacities of surveyed concrete buildings."""
+    GetNetwork: _grpc.UnaryUnaryMultiCallable[_networks_pb2.GetNetworkRequest, _networks_pb2.NetworkCard]
+    ListNetworks: _grpc.UnaryUnaryMultiCallable[_networks_pb2.ListNetworksRequest, _networks_pb2.ListNetworksResponse]
+    DeleteNetwork: _grpc.UnaryUnaryMultiCallable[_networks_pb2.DeleteNetworkRequest, _networks_pb2.DeleteNetworkResponse]
 
 @_typing.type_check_only
 class SurrogateServiceAsyncStub(SurrogateServiceStub):
+    """Networks that stand in for analyses. In every request, `parent` is projects/{project}, and a repeated
+    `request_id` returns the operation that the first one started.
+    """
+
     def __init__(self, channel: _aio.Channel) -> None: ...
+    TrainResponseNetwork: _aio.UnaryUnaryMultiCallable[_response_network_pb2.TrainResponseNetworkRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """Builds a databank of oscillators under records, and trains a network on it."""
+    PredictResponse: _aio.UnaryUnaryMultiCallable[_response_network_pb2.PredictResponseRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """One building's peaks under records or a spectrum."""
+    RunResponseSweep: _aio.UnaryUnaryMultiCallable[_response_network_pb2.RunResponseSweepRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """The peaks of many oscillators, returned as a table in the store."""
     TrainCapacityNetwork: _aio.UnaryUnaryMultiCallable[_capacity_network_pb2.TrainCapacityNetworkRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """Builds a databank of concrete buildings, and trains a network on it."""
     PredictCapacity: _aio.UnaryUnaryMultiCallable[_capacity_network_pb2.PredictCapacityRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """The periods and capacities of surveyed concrete buildings."""
+    GetNetwork: _aio.UnaryUnaryMultiCallable[_networks_pb2.GetNetworkRequest, _networks_pb2.NetworkCard]  # type: ignore[assignment]
+    ListNetworks: _aio.UnaryUnaryMultiCallable[_networks_pb2.ListNetworksRequest, _networks_pb2.ListNetworksResponse]  # type: ignore[assignment]
+    DeleteNetwork: _aio.UnaryUnaryMultiCallable[_networks_pb2.DeleteNetworkRequest, _networks_pb2.DeleteNetworkResponse]  # type: ignore[assignment]
 
 class SurrogateServiceServicer(metaclass=_abc_1.ABCMeta):
+    """Networks that stand in for analyses. In every request, `parent` is projects/{project}, and a repeated
+    `request_id` returns the operation that the first one started.
+    """
+
+    @_abc_1.abstractmethod
+    def TrainResponseNetwork(
+        self,
+        request: _response_network_pb2.TrainResponseNetworkRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """Builds a databank of oscillators under records, and trains a network on it."""
+
+    @_abc_1.abstractmethod
+    def PredictResponse(
+        self,
+        request: _response_network_pb2.PredictResponseRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """One building's peaks under records or a spectrum."""
+
+    @_abc_1.abstractmethod
+    def RunResponseSweep(
+        self,
+        request: _response_network_pb2.RunResponseSweepRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """The peaks of many oscillators, returned as a table in the store."""
+
     @_abc_1.abstractmethod
     def TrainCapacityNetwork(
         self,
         request: _capacity_network_pb2.TrainCapacityNetworkRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]: ...
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """Builds a databank of concrete buildings, and trains a network on it."""
 
     @_abc_1.abstractmethod
     def PredictCapacity(
         self,
         request: _capacity_network_pb2.PredictCapacityRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]: ...
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """The periods and capacities of surveyed concrete buildings."""
+
+    @_abc_1.abstractmethod
+    def GetNetwork(
+        self,
+        request: _networks_pb2.GetNetworkRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_networks_pb2.NetworkCard, _abc.Awaitable[_networks_pb2.NetworkCard]]: ...
+
+    @_abc_1.abstractmethod
+    def ListNetworks(
+        self,
+        request: _networks_pb2.ListNetworksRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_networks_pb2.ListNetworksResponse, _abc.Awaitable[_networks_pb2.ListNetworksResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def DeleteNetwork(
+        self,
+        request: _networks_pb2.DeleteNetworkRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_networks_pb2.DeleteNetworkResponse, _abc.Awaitable[_networks_pb2.DeleteNetworkResponse]]: ...
 
 def add_SurrogateServiceServicer_to_server(servicer: SurrogateServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

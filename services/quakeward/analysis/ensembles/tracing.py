@@ -13,8 +13,8 @@ from quakeward.core.runs import COLLAPSED, OK, Responses
 from quakeward.core.units import Floats, Ints
 
 _PROBE_G, _FLOOR_G = 0.01, 1e-6
-# A curve can pass a limit and come back, so steps shorten as it nears one. All three are in logarithms.
-_SHORTEST_STEP, _LONGEST_STEP, _STEEPEST = 0.1, 0.5, 2.0
+# A curve can pass a limit and come back, so steps shorten as it nears one. Both are in logarithms.
+_LONGEST_STEP, _STEEPEST = 0.5, 3.0
 _MOST_ROUNDS = 100
 
 
@@ -57,7 +57,7 @@ def capacities(
             unsettled &= ~closed & ~beyond & (high > np.log(_FLOOR_G))
 
             # From the probe, go straight to a quarter of the first limit.
-            rise = np.maximum(np.minimum((goal - low_drift) / _STEEPEST, _LONGEST_STEP), _SHORTEST_STEP)
+            rise = np.maximum(np.minimum((goal - low_drift) / _STEEPEST, _LONGEST_STEP), 5 * tolerance)
             rise = np.maximum(rise, goal - low_drift - np.log(4)) if turn == 0 else rise
             fall = np.where(np.isfinite(high_drift), high_drift - goal, np.log(4))
             between = low + np.clip(share, 0.15, 0.85) * (high - low)

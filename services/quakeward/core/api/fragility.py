@@ -8,7 +8,6 @@ from pydantic import Field, model_validator
 from quakeward.core.api.analysis import (
     MOST_SWEEP_RUNS,
     AnalysisRequest,
-    EngineName,
     Level,
     Outcomes,
     PushoverResult,
@@ -129,6 +128,7 @@ class FragilityCurve(Schema):
     observed: Points = Points()
     crossings: tuple[Crossing, ...] = ()
     sd_m: float | None = None
+    beta_surrogate: float | None = None
 
     def probability(self, intensity: float) -> float:
         """Of reaching the state, with the total dispersion."""
@@ -161,12 +161,13 @@ class Study(Schema):
     """The analyses behind a set of curves."""
 
     model: Model
-    engine: EngineName
+    engine: Literal["native", "opensees", "surrogate"]
     first_period_s: float
     records: tuple[Record, ...]
     spectra: Spectra
     outcomes: Outcomes
     runs_table: str
+    network: str = ""
 
 
 class FragilityResult(Schema):
