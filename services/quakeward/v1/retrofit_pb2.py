@@ -22,17 +22,67 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from quakeward.v1 import artefacts_pb2 as quakeward_dot_v1_dot_artefacts__pb2
+from quakeward.v1 import engines_pb2 as quakeward_dot_v1_dot_engines__pb2
+from quakeward.v1 import fragility_pb2 as quakeward_dot_v1_dot_fragility__pb2
+from quakeward.v1 import model_pb2 as quakeward_dot_v1_dot_model__pb2
+from quakeward.v1 import records_pb2 as quakeward_dot_v1_dot_records__pb2
+from quakeward.v1 import structural_pb2 as quakeward_dot_v1_dot_structural__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bquakeward/v1/retrofit.proto\x12\x0cquakeward.v1\"8\n\x12RunRetrofitRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"\x10\n\x0eRetrofitResultb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bquakeward/v1/retrofit.proto\x12\x0cquakeward.v1\x1a\x1cquakeward/v1/artefacts.proto\x1a\x1aquakeward/v1/engines.proto\x1a\x1cquakeward/v1/fragility.proto\x1a\x18quakeward/v1/model.proto\x1a\x1aquakeward/v1/records.proto\x1a\x1dquakeward/v1/structural.proto\"U\n\x11HystereticDampers\x12\x14\n\x07step_kn\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06max_kn\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\n\n\x08_step_knB\t\n\x07_max_kn\"r\n\x0eViscousDampers\x12\x1c\n\x0fstep_kn_s_per_m\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0emax_kn_s_per_m\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x12\n\x10_step_kn_s_per_mB\x11\n\x0f_max_kn_s_per_m\"~\n\x0c\x44\x61mperChoice\x12\x35\n\nhysteretic\x18\x01 \x01(\x0b\x32\x1f.quakeward.v1.HystereticDampersH\x00\x12/\n\x07viscous\x18\x02 \x01(\x0b\x32\x1c.quakeward.v1.ViscousDampersH\x00\x42\x06\n\x04kind\"`\n\tDamperBay\x12*\n\tdirection\x18\x01 \x01(\x0e\x32\x17.quakeward.v1.Direction\x12\x11\n\x04line\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x0b\n\x03\x62\x61y\x18\x03 \x01(\x05\x42\x07\n\x05_line\"\x9d\x01\n\x0b\x44\x65signLevel\x12\x13\n\x0bintensity_g\x18\x01 \x01(\x01\x12\r\n\x05state\x18\x02 \x01(\t\x12\x1e\n\x11max_floor_accel_g\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11max_base_shear_kn\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x14\n\x12_max_floor_accel_gB\x14\n\x12_max_base_shear_kn\"\xdf\x05\n\x12RunRetrofitRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\"\n\x05model\x18\x03 \x01(\x0b\x32\x13.quakeward.v1.Model\x12.\n\x07options\x18\x04 \x01(\x0b\x32\x1d.quakeward.v1.AnalysisOptions\x12%\n\x07records\x18\x05 \x03(\x0b\x32\x14.quakeward.v1.Record\x12\x0e\n\x06margin\x18\x06 \x01(\x01\x12I\n\rstate_margins\x18\x07 \x03(\x0b\x32\x32.quakeward.v1.RunRetrofitRequest.StateMarginsEntry\x12\x11\n\tintensity\x18\x08 \x01(\t\x12\x1c\n\x0fmax_intensity_g\x18\t \x01(\x01H\x00\x88\x01\x01\x12/\n\x0c\x64\x65sign_level\x18\n \x01(\x0b\x32\x19.quakeward.v1.DesignLevel\x12+\n\x07\x64\x61mpers\x18\x0b \x01(\x0b\x32\x1a.quakeward.v1.DamperChoice\x12\x0f\n\x07storeys\x18\x0c \x03(\x05\x12%\n\x04\x62\x61ys\x18\r \x03(\x0b\x32\x17.quakeward.v1.DamperBay\x12\x0f\n\x07network\x18\x0e \x01(\t\x12\x17\n\npopulation\x18\x0f \x01(\x05H\x01\x88\x01\x01\x12\x18\n\x0bgenerations\x18\x10 \x01(\x05H\x02\x88\x01\x01\x12\x0c\n\x04seed\x18\x11 \x01(\x03\x12\x16\n\ttrade_off\x18\x12 \x01(\x08H\x03\x88\x01\x01\x12\x18\n\x0bspot_checks\x18\x13 \x01(\x05H\x04\x88\x01\x01\x1a\x33\n\x11StateMarginsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x12\n\x10_max_intensity_gB\r\n\x0b_populationB\x0e\n\x0c_generationsB\x0c\n\n_trade_offB\x0e\n\x0c_spot_checks\"\xc3\x01\n\x0bMarginCurve\x12\r\n\x05state\x18\x01 \x01(\t\x12*\n\tdirection\x18\x02 \x01(\x0e\x32\x17.quakeward.v1.Direction\x12\x16\n\x0e\x64\x61mping_ratios\x18\x03 \x03(\x01\x12\x11\n\tmedians_g\x18\x04 \x03(\x01\x12\r\n\x05\x62\x65tas\x18\x05 \x03(\x01\x12\x0f\n\x07margins\x18\x06 \x03(\x01\x12\x1b\n\x0eneeded_damping\x18\x07 \x01(\x01H\x00\x88\x01\x01\x42\x11\n\x0f_needed_damping\"\xc6\x01\n\x0c\x44\x61mperLayout\x12\x17\n\x0f\x64\x61mper_yield_kn\x18\x01 \x03(\x01\x12!\n\x19\x64\x61mper_viscous_kn_s_per_m\x18\x02 \x03(\x01\x12\x38\n\x07margins\x18\x03 \x03(\x0b\x32\'.quakeward.v1.DamperLayout.MarginsEntry\x12\x10\n\x08verified\x18\x04 \x01(\x08\x1a.\n\x0cMarginsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xe2\x01\n\x0fScheduledDamper\x12\x0e\n\x06storey\x18\x01 \x01(\x05\x12$\n\x03\x62\x61y\x18\x02 \x01(\x0b\x32\x17.quakeward.v1.DamperBay\x12\x10\n\x08yield_kn\x18\x03 \x01(\x01\x12\x1a\n\x12viscous_kn_s_per_m\x18\x04 \x01(\x01\x12\x10\n\x08\x66orce_kn\x18\x05 \x01(\x01\x12\x10\n\x08stroke_m\x18\x06 \x01(\x01\x12\x16\n\x0e\x62race_shear_kn\x18\x07 \x01(\x01\x12\x17\n\x0f\x62race_angle_deg\x18\x08 \x01(\x01\x12\x16\n\x0e\x62race_axial_kn\x18\t \x01(\x01\"\xb4\x01\n\rMedianDemands\x12\x17\n\npeak_drift\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\x12peak_floor_accel_g\x18\x02 \x01(\x01\x12\x1a\n\x12peak_base_shear_kn\x18\x03 \x01(\x01\x12\x13\n\x0bpeak_drifts\x18\x04 \x03(\x01\x12\x1b\n\x13peak_floor_accels_g\x18\x05 \x03(\x01\x12\x11\n\tcollapsed\x18\x06 \x01(\x05\x42\r\n\x0b_peak_drift\"|\n\x0c\x44\x65mandChange\x12\x13\n\x0bintensity_g\x18\x01 \x01(\x01\x12+\n\x06\x62\x65\x66ore\x18\x02 \x01(\x0b\x32\x1b.quakeward.v1.MedianDemands\x12*\n\x05\x61\x66ter\x18\x03 \x01(\x0b\x32\x1b.quakeward.v1.MedianDemands\"\x9c\x01\n\tSpotCheck\x12\x0e\n\x06record\x18\x01 \x01(\t\x12\x13\n\x0bintensity_g\x18\x02 \x01(\x01\x12\x19\n\x0cnative_drift\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0eopensees_drift\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06\x61grees\x18\x05 \x01(\x08\x42\x0f\n\r_native_driftB\x11\n\x0f_opensees_drift\"\x87\x0b\n\x0eRetrofitResult\x12\r\n\x05title\x18\x01 \x01(\t\x12\x11\n\tintensity\x18\x02 \x01(\t\x12\x12\n\ntarget_met\x18\x03 \x01(\x08\x12\x13\n\x0b\x65xplanation\x18\x04 \x01(\t\x12G\n\x0etarget_margins\x18\x05 \x03(\x0b\x32/.quakeward.v1.RetrofitResult.TargetMarginsEntry\x12/\n\x0c\x64\x65sign_level\x18\x06 \x01(\x0b\x32\x19.quakeward.v1.DesignLevel\x12:\n\x07margins\x18\x07 \x03(\x0b\x32).quakeward.v1.RetrofitResult.MarginsEntry\x12K\n\x10margin_intervals\x18\x08 \x03(\x0b\x32\x31.quakeward.v1.RetrofitResult.MarginIntervalsEntry\x12\x16\n\x0e\x64\x65sign_damping\x18\t \x01(\x01\x12-\n\x0b\x64\x61mper_kind\x18\n \x01(\x0e\x32\x18.quakeward.v1.DamperKind\x12\x17\n\x0f\x64\x61mper_yield_kn\x18\x0b \x03(\x01\x12!\n\x19\x64\x61mper_viscous_kn_s_per_m\x18\x0c \x03(\x01\x12/\n\x08schedule\x18\r \x03(\x0b\x32\x1d.quakeward.v1.ScheduledDamper\x12(\n\x0bretrofitted\x18\x0e \x01(\x0b\x32\x13.quakeward.v1.Model\x12-\n\x06\x62\x65\x66ore\x18\x0f \x01(\x0b\x32\x1d.quakeward.v1.FragilityResult\x12,\n\x05\x61\x66ter\x18\x10 \x01(\x0b\x32\x1d.quakeward.v1.FragilityResult\x12+\n\x07\x64\x65mands\x18\x11 \x01(\x0b\x32\x1a.quakeward.v1.DemandChange\x12-\n\x0boscillators\x18\x12 \x03(\x0b\x32\x18.quakeward.v1.Oscillator\x12\x30\n\rmargin_curves\x18\x13 \x03(\x0b\x32\x19.quakeward.v1.MarginCurve\x12\x32\n\x0e\x66irst_estimate\x18\x14 \x01(\x0b\x32\x1a.quakeward.v1.DamperLayout\x12\x30\n\x0c\x62\x65st_uniform\x18\x15 \x01(\x0b\x32\x1a.quakeward.v1.DamperLayout\x12\x13\n\x06saving\x18\x16 \x01(\x01H\x00\x88\x01\x01\x12)\n\x05\x66ront\x18\x17 \x03(\x0b\x32\x1a.quakeward.v1.DamperLayout\x12\x33\n\x0funiform_layouts\x18\x18 \x03(\x0b\x32\x1a.quakeward.v1.DamperLayout\x12,\n\x0bspot_checks\x18\x19 \x03(\x0b\x32\x17.quakeward.v1.SpotCheck\x12\x15\n\rdesigns_tried\x18\x1a \x01(\x05\x12(\n\x08outcomes\x18\x1b \x01(\x0b\x32\x16.quakeward.v1.Outcomes\x12\x13\n\x0b\x61ssumptions\x18\x1c \x03(\t\x12\x10\n\x08warnings\x18\x1d \x03(\t\x12,\n\nprovenance\x18\x1e \x01(\x0b\x32\x18.quakeward.v1.Provenance\x1a\x34\n\x12TargetMarginsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a.\n\x0cMarginsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1aN\n\x14MarginIntervalsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12%\n\x05value\x18\x02 \x01(\x0b\x32\x16.quakeward.v1.Interval:\x02\x38\x01\x42\t\n\x07_saving*^\n\nDamperKind\x12\x1b\n\x17\x44\x41MPER_KIND_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x44\x41MPER_KIND_HYSTERETIC\x10\x01\x12\x17\n\x13\x44\x41MPER_KIND_VISCOUS\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'quakeward.v1.retrofit_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RUNRETROFITREQUEST']._serialized_start=45
-  _globals['_RUNRETROFITREQUEST']._serialized_end=101
-  _globals['_RETROFITRESULT']._serialized_start=103
-  _globals['_RETROFITRESULT']._serialized_end=119
+  _globals['_RUNRETROFITREQUEST_STATEMARGINSENTRY']._loaded_options = None
+  _globals['_RUNRETROFITREQUEST_STATEMARGINSENTRY']._serialized_options = b'8\001'
+  _globals['_DAMPERLAYOUT_MARGINSENTRY']._loaded_options = None
+  _globals['_DAMPERLAYOUT_MARGINSENTRY']._serialized_options = b'8\001'
+  _globals['_RETROFITRESULT_TARGETMARGINSENTRY']._loaded_options = None
+  _globals['_RETROFITRESULT_TARGETMARGINSENTRY']._serialized_options = b'8\001'
+  _globals['_RETROFITRESULT_MARGINSENTRY']._loaded_options = None
+  _globals['_RETROFITRESULT_MARGINSENTRY']._serialized_options = b'8\001'
+  _globals['_RETROFITRESULT_MARGININTERVALSENTRY']._loaded_options = None
+  _globals['_RETROFITRESULT_MARGININTERVALSENTRY']._serialized_options = b'8\001'
+  _globals['_DAMPERKIND']._serialized_start=4059
+  _globals['_DAMPERKIND']._serialized_end=4153
+  _globals['_HYSTERETICDAMPERS']._serialized_start=218
+  _globals['_HYSTERETICDAMPERS']._serialized_end=303
+  _globals['_VISCOUSDAMPERS']._serialized_start=305
+  _globals['_VISCOUSDAMPERS']._serialized_end=419
+  _globals['_DAMPERCHOICE']._serialized_start=421
+  _globals['_DAMPERCHOICE']._serialized_end=547
+  _globals['_DAMPERBAY']._serialized_start=549
+  _globals['_DAMPERBAY']._serialized_end=645
+  _globals['_DESIGNLEVEL']._serialized_start=648
+  _globals['_DESIGNLEVEL']._serialized_end=805
+  _globals['_RUNRETROFITREQUEST']._serialized_start=808
+  _globals['_RUNRETROFITREQUEST']._serialized_end=1543
+  _globals['_RUNRETROFITREQUEST_STATEMARGINSENTRY']._serialized_start=1411
+  _globals['_RUNRETROFITREQUEST_STATEMARGINSENTRY']._serialized_end=1462
+  _globals['_MARGINCURVE']._serialized_start=1546
+  _globals['_MARGINCURVE']._serialized_end=1741
+  _globals['_DAMPERLAYOUT']._serialized_start=1744
+  _globals['_DAMPERLAYOUT']._serialized_end=1942
+  _globals['_DAMPERLAYOUT_MARGINSENTRY']._serialized_start=1896
+  _globals['_DAMPERLAYOUT_MARGINSENTRY']._serialized_end=1942
+  _globals['_SCHEDULEDDAMPER']._serialized_start=1945
+  _globals['_SCHEDULEDDAMPER']._serialized_end=2171
+  _globals['_MEDIANDEMANDS']._serialized_start=2174
+  _globals['_MEDIANDEMANDS']._serialized_end=2354
+  _globals['_DEMANDCHANGE']._serialized_start=2356
+  _globals['_DEMANDCHANGE']._serialized_end=2480
+  _globals['_SPOTCHECK']._serialized_start=2483
+  _globals['_SPOTCHECK']._serialized_end=2639
+  _globals['_RETROFITRESULT']._serialized_start=2642
+  _globals['_RETROFITRESULT']._serialized_end=4057
+  _globals['_RETROFITRESULT_TARGETMARGINSENTRY']._serialized_start=3866
+  _globals['_RETROFITRESULT_TARGETMARGINSENTRY']._serialized_end=3918
+  _globals['_RETROFITRESULT_MARGINSENTRY']._serialized_start=1896
+  _globals['_RETROFITRESULT_MARGINSENTRY']._serialized_end=1942
+  _globals['_RETROFITRESULT_MARGININTERVALSENTRY']._serialized_start=3968
+  _globals['_RETROFITRESULT_MARGININTERVALSENTRY']._serialized_end=4046
 # @@protoc_insertion_point(module_scope)

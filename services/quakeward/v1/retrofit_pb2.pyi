@@ -3,8 +3,17 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
+from quakeward.v1 import engines_pb2 as _engines_pb2
+from quakeward.v1 import fragility_pb2 as _fragility_pb2
+from quakeward.v1 import model_pb2 as _model_pb2
+from quakeward.v1 import records_pb2 as _records_pb2
+from quakeward.v1 import structural_pb2 as _structural_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -16,39 +25,776 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _DamperKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _DamperKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_DamperKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    DAMPER_KIND_UNSPECIFIED: _DamperKind.ValueType  # 0
+    DAMPER_KIND_HYSTERETIC: _DamperKind.ValueType  # 1
+    DAMPER_KIND_VISCOUS: _DamperKind.ValueType  # 2
+
+class DamperKind(_DamperKind, metaclass=_DamperKindEnumTypeWrapper): ...
+
+DAMPER_KIND_UNSPECIFIED: DamperKind.ValueType  # 0
+DAMPER_KIND_HYSTERETIC: DamperKind.ValueType  # 1
+DAMPER_KIND_VISCOUS: DamperKind.ValueType  # 2
+Global___DamperKind: _TypeAlias = DamperKind  # noqa: Y015
+
+@_typing.final
+class HystereticDampers(_message.Message):
+    """Elastic-perfectly plastic, and yielding at 1 mm. Sizes are those of one device."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STEP_KN_FIELD_NUMBER: _builtins.int
+    MAX_KN_FIELD_NUMBER: _builtins.int
+    step_kn: _builtins.float
+    """A round figure near a tenth of the uniform size unless given."""
+    max_kn: _builtins.float
+    """Unless given, a storey's devices together yield at up to half the building's weight."""
+    def __init__(
+        self,
+        *,
+        step_kn: _builtins.float | None = ...,
+        max_kn: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_kn", b"_max_kn", "_step_kn", b"_step_kn", "max_kn", b"max_kn", "step_kn", b"step_kn"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_kn", b"_max_kn", "_step_kn", b"_step_kn", "max_kn", b"max_kn", "step_kn", b"step_kn"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_kn: _TypeAlias = _typing.Literal["max_kn"]  # noqa: Y015
+    _WhichOneofArgType__max_kn: _TypeAlias = _typing.Literal["_max_kn", b"_max_kn"]  # noqa: Y015
+    _WhichOneofReturnType__step_kn: _TypeAlias = _typing.Literal["step_kn"]  # noqa: Y015
+    _WhichOneofArgType__step_kn: _TypeAlias = _typing.Literal["_step_kn", b"_step_kn"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_kn) -> _WhichOneofReturnType__max_kn | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__step_kn) -> _WhichOneofReturnType__step_kn | None: ...
+
+Global___HystereticDampers: _TypeAlias = HystereticDampers  # noqa: Y015
+
+@_typing.final
+class ViscousDampers(_message.Message):
+    """Linear. Sizes are those of one device."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STEP_KN_S_PER_M_FIELD_NUMBER: _builtins.int
+    MAX_KN_S_PER_M_FIELD_NUMBER: _builtins.int
+    step_kn_s_per_m: _builtins.float
+    max_kn_s_per_m: _builtins.float
+    """Unless given, the uniform size that would add critical damping."""
+    def __init__(
+        self,
+        *,
+        step_kn_s_per_m: _builtins.float | None = ...,
+        max_kn_s_per_m: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_kn_s_per_m", b"_max_kn_s_per_m", "_step_kn_s_per_m", b"_step_kn_s_per_m", "max_kn_s_per_m", b"max_kn_s_per_m", "step_kn_s_per_m", b"step_kn_s_per_m"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_kn_s_per_m", b"_max_kn_s_per_m", "_step_kn_s_per_m", b"_step_kn_s_per_m", "max_kn_s_per_m", b"max_kn_s_per_m", "step_kn_s_per_m", b"step_kn_s_per_m"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_kn_s_per_m: _TypeAlias = _typing.Literal["max_kn_s_per_m"]  # noqa: Y015
+    _WhichOneofArgType__max_kn_s_per_m: _TypeAlias = _typing.Literal["_max_kn_s_per_m", b"_max_kn_s_per_m"]  # noqa: Y015
+    _WhichOneofReturnType__step_kn_s_per_m: _TypeAlias = _typing.Literal["step_kn_s_per_m"]  # noqa: Y015
+    _WhichOneofArgType__step_kn_s_per_m: _TypeAlias = _typing.Literal["_step_kn_s_per_m", b"_step_kn_s_per_m"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_kn_s_per_m) -> _WhichOneofReturnType__max_kn_s_per_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__step_kn_s_per_m) -> _WhichOneofReturnType__step_kn_s_per_m | None: ...
+
+Global___ViscousDampers: _TypeAlias = ViscousDampers  # noqa: Y015
+
+@_typing.final
+class DamperChoice(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HYSTERETIC_FIELD_NUMBER: _builtins.int
+    VISCOUS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def hysteretic(self) -> Global___HystereticDampers: ...
+    @_builtins.property
+    def viscous(self) -> Global___ViscousDampers: ...
+    def __init__(
+        self,
+        *,
+        hysteretic: Global___HystereticDampers | None = ...,
+        viscous: Global___ViscousDampers | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["hysteretic", b"hysteretic", "kind", b"kind", "viscous", b"viscous"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["hysteretic", b"hysteretic", "kind", b"kind", "viscous", b"viscous"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["hysteretic", "viscous"]  # noqa: Y015
+    _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
+
+Global___DamperChoice: _TypeAlias = DamperChoice  # noqa: Y015
+
+@_typing.final
+class DamperBay(_message.Message):
+    """A bay of a frame that spans along `direction`, on a grid line that runs that way. Counts from 1."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DIRECTION_FIELD_NUMBER: _builtins.int
+    LINE_FIELD_NUMBER: _builtins.int
+    BAY_FIELD_NUMBER: _builtins.int
+    direction: _structural_pb2.Direction.ValueType
+    line: _builtins.int
+    """1 unless given."""
+    bay: _builtins.int
+    def __init__(
+        self,
+        *,
+        direction: _structural_pb2.Direction.ValueType = ...,
+        line: _builtins.int | None = ...,
+        bay: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_line", b"_line", "line", b"line"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_line", b"_line", "bay", b"bay", "direction", b"direction", "line", b"line"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__line: _TypeAlias = _typing.Literal["line"]  # noqa: Y015
+    _WhichOneofArgType__line: _TypeAlias = _typing.Literal["_line", b"_line"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__line) -> _WhichOneofReturnType__line | None: ...
+
+Global___DamperBay: _TypeAlias = DamperBay  # noqa: Y015
+
+@_typing.final
+class DesignLevel(_message.Message):
+    """What must hold, as a median over the records, at one intensity."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INTENSITY_G_FIELD_NUMBER: _builtins.int
+    STATE_FIELD_NUMBER: _builtins.int
+    MAX_FLOOR_ACCEL_G_FIELD_NUMBER: _builtins.int
+    MAX_BASE_SHEAR_KN_FIELD_NUMBER: _builtins.int
+    intensity_g: _builtins.float
+    state: _builtins.str
+    """The limit state whose drift must not be passed. Life safety unless given."""
+    max_floor_accel_g: _builtins.float
+    max_base_shear_kn: _builtins.float
+    def __init__(
+        self,
+        *,
+        intensity_g: _builtins.float = ...,
+        state: _builtins.str = ...,
+        max_floor_accel_g: _builtins.float | None = ...,
+        max_base_shear_kn: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_base_shear_kn", b"_max_base_shear_kn", "_max_floor_accel_g", b"_max_floor_accel_g", "max_base_shear_kn", b"max_base_shear_kn", "max_floor_accel_g", b"max_floor_accel_g"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_base_shear_kn", b"_max_base_shear_kn", "_max_floor_accel_g", b"_max_floor_accel_g", "intensity_g", b"intensity_g", "max_base_shear_kn", b"max_base_shear_kn", "max_floor_accel_g", b"max_floor_accel_g", "state", b"state"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_base_shear_kn: _TypeAlias = _typing.Literal["max_base_shear_kn"]  # noqa: Y015
+    _WhichOneofArgType__max_base_shear_kn: _TypeAlias = _typing.Literal["_max_base_shear_kn", b"_max_base_shear_kn"]  # noqa: Y015
+    _WhichOneofReturnType__max_floor_accel_g: _TypeAlias = _typing.Literal["max_floor_accel_g"]  # noqa: Y015
+    _WhichOneofArgType__max_floor_accel_g: _TypeAlias = _typing.Literal["_max_floor_accel_g", b"_max_floor_accel_g"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_base_shear_kn) -> _WhichOneofReturnType__max_base_shear_kn | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_floor_accel_g) -> _WhichOneofReturnType__max_floor_accel_g | None: ...
+
+Global___DesignLevel: _TypeAlias = DesignLevel  # noqa: Y015
+
 @_typing.final
 class RunRetrofitRequest(_message.Message):
+    """A margin is (B - A) / A, where A and B are a limit state's median intensities before and after."""
+
     DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class StateMarginsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     PARENT_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    MODEL_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    RECORDS_FIELD_NUMBER: _builtins.int
+    MARGIN_FIELD_NUMBER: _builtins.int
+    STATE_MARGINS_FIELD_NUMBER: _builtins.int
+    INTENSITY_FIELD_NUMBER: _builtins.int
+    MAX_INTENSITY_G_FIELD_NUMBER: _builtins.int
+    DESIGN_LEVEL_FIELD_NUMBER: _builtins.int
+    DAMPERS_FIELD_NUMBER: _builtins.int
+    STOREYS_FIELD_NUMBER: _builtins.int
+    BAYS_FIELD_NUMBER: _builtins.int
+    NETWORK_FIELD_NUMBER: _builtins.int
+    POPULATION_FIELD_NUMBER: _builtins.int
+    GENERATIONS_FIELD_NUMBER: _builtins.int
+    SEED_FIELD_NUMBER: _builtins.int
+    TRADE_OFF_FIELD_NUMBER: _builtins.int
+    SPOT_CHECKS_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
+    margin: _builtins.float
+    """For each limit state that is not in `state_margins`."""
+    intensity: _builtins.str
+    """SA at the first period without dampers unless given."""
+    max_intensity_g: _builtins.float
+    """Where each IDA gives up. 10 unless given."""
+    network: _builtins.str
+    """A response network for the margin curves. They come from exact analysis unless it is given."""
+    population: _builtins.int
+    """Both grow with the number of storeys unless given."""
+    generations: _builtins.int
+    seed: _builtins.int
+    trade_off: _builtins.bool
+    """Whether to search for the Pareto front. True unless given."""
+    spot_checks: _builtins.int
+    """How many runs to repeat in OpenSees. 3 unless given."""
+    @_builtins.property
+    def model(self) -> _model_pb2.Model: ...
+    @_builtins.property
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
+    @_builtins.property
+    def records(self) -> _containers.RepeatedCompositeFieldContainer[_records_pb2.Record]: ...
+    @_builtins.property
+    def state_margins(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]: ...
+    @_builtins.property
+    def design_level(self) -> Global___DesignLevel: ...
+    @_builtins.property
+    def dampers(self) -> Global___DamperChoice:
+        """Hysteretic unless given."""
+
+    @_builtins.property
+    def storeys(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The storeys that may have dampers, from 1. All unless given."""
+
+    @_builtins.property
+    def bays(self) -> _containers.RepeatedCompositeFieldContainer[Global___DamperBay]:
+        """A frame's bays that take a device in each storey. The middle bay of the outer frames unless given."""
+
     def __init__(
         self,
         *,
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
+        model: _model_pb2.Model | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
+        records: _abc.Iterable[_records_pb2.Record] | None = ...,
+        margin: _builtins.float = ...,
+        state_margins: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        intensity: _builtins.str = ...,
+        max_intensity_g: _builtins.float | None = ...,
+        design_level: Global___DesignLevel | None = ...,
+        dampers: Global___DamperChoice | None = ...,
+        storeys: _abc.Iterable[_builtins.int] | None = ...,
+        bays: _abc.Iterable[Global___DamperBay] | None = ...,
+        network: _builtins.str = ...,
+        population: _builtins.int | None = ...,
+        generations: _builtins.int | None = ...,
+        seed: _builtins.int = ...,
+        trade_off: _builtins.bool | None = ...,
+        spot_checks: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_max_intensity_g", b"_max_intensity_g", "_population", b"_population", "_spot_checks", b"_spot_checks", "_trade_off", b"_trade_off", "dampers", b"dampers", "design_level", b"design_level", "generations", b"generations", "max_intensity_g", b"max_intensity_g", "model", b"model", "options", b"options", "population", b"population", "spot_checks", b"spot_checks", "trade_off", b"trade_off"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_max_intensity_g", b"_max_intensity_g", "_population", b"_population", "_spot_checks", b"_spot_checks", "_trade_off", b"_trade_off", "bays", b"bays", "dampers", b"dampers", "design_level", b"design_level", "generations", b"generations", "intensity", b"intensity", "margin", b"margin", "max_intensity_g", b"max_intensity_g", "model", b"model", "network", b"network", "options", b"options", "parent", b"parent", "population", b"population", "records", b"records", "request_id", b"request_id", "seed", b"seed", "spot_checks", b"spot_checks", "state_margins", b"state_margins", "storeys", b"storeys", "trade_off", b"trade_off"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__generations: _TypeAlias = _typing.Literal["generations"]  # noqa: Y015
+    _WhichOneofArgType__generations: _TypeAlias = _typing.Literal["_generations", b"_generations"]  # noqa: Y015
+    _WhichOneofReturnType__max_intensity_g: _TypeAlias = _typing.Literal["max_intensity_g"]  # noqa: Y015
+    _WhichOneofArgType__max_intensity_g: _TypeAlias = _typing.Literal["_max_intensity_g", b"_max_intensity_g"]  # noqa: Y015
+    _WhichOneofReturnType__population: _TypeAlias = _typing.Literal["population"]  # noqa: Y015
+    _WhichOneofArgType__population: _TypeAlias = _typing.Literal["_population", b"_population"]  # noqa: Y015
+    _WhichOneofReturnType__spot_checks: _TypeAlias = _typing.Literal["spot_checks"]  # noqa: Y015
+    _WhichOneofArgType__spot_checks: _TypeAlias = _typing.Literal["_spot_checks", b"_spot_checks"]  # noqa: Y015
+    _WhichOneofReturnType__trade_off: _TypeAlias = _typing.Literal["trade_off"]  # noqa: Y015
+    _WhichOneofArgType__trade_off: _TypeAlias = _typing.Literal["_trade_off", b"_trade_off"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__generations) -> _WhichOneofReturnType__generations | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_intensity_g) -> _WhichOneofReturnType__max_intensity_g | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__population) -> _WhichOneofReturnType__population | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__spot_checks) -> _WhichOneofReturnType__spot_checks | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_off) -> _WhichOneofReturnType__trade_off | None: ...
+
+Global___RunRetrofitRequest: _TypeAlias = RunRetrofitRequest  # noqa: Y015
+
+@_typing.final
+class MarginCurve(_message.Message):
+    """A limit state's fragility and margin for the equivalent oscillator, at each damping ratio."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATE_FIELD_NUMBER: _builtins.int
+    DIRECTION_FIELD_NUMBER: _builtins.int
+    DAMPING_RATIOS_FIELD_NUMBER: _builtins.int
+    MEDIANS_G_FIELD_NUMBER: _builtins.int
+    BETAS_FIELD_NUMBER: _builtins.int
+    MARGINS_FIELD_NUMBER: _builtins.int
+    NEEDED_DAMPING_FIELD_NUMBER: _builtins.int
+    state: _builtins.str
+    direction: _structural_pb2.Direction.ValueType
+    needed_damping: _builtins.float
+    """Absent if the highest ratio does not give the margin."""
+    @_builtins.property
+    def damping_ratios(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def medians_g(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def betas(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def margins(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        state: _builtins.str = ...,
+        direction: _structural_pb2.Direction.ValueType = ...,
+        damping_ratios: _abc.Iterable[_builtins.float] | None = ...,
+        medians_g: _abc.Iterable[_builtins.float] | None = ...,
+        betas: _abc.Iterable[_builtins.float] | None = ...,
+        margins: _abc.Iterable[_builtins.float] | None = ...,
+        needed_damping: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_needed_damping", b"_needed_damping", "needed_damping", b"needed_damping"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_needed_damping", b"_needed_damping", "betas", b"betas", "damping_ratios", b"damping_ratios", "direction", b"direction", "margins", b"margins", "medians_g", b"medians_g", "needed_damping", b"needed_damping", "state", b"state"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__needed_damping: _TypeAlias = _typing.Literal["needed_damping"]  # noqa: Y015
+    _WhichOneofArgType__needed_damping: _TypeAlias = _typing.Literal["_needed_damping", b"_needed_damping"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__needed_damping) -> _WhichOneofReturnType__needed_damping | None: ...
+
+Global___MarginCurve: _TypeAlias = MarginCurve  # noqa: Y015
+
+@_typing.final
+class DamperLayout(_message.Message):
+    """Sizes are each storey's total, ground storey first."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class MarginsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    DAMPER_YIELD_KN_FIELD_NUMBER: _builtins.int
+    DAMPER_VISCOUS_KN_S_PER_M_FIELD_NUMBER: _builtins.int
+    MARGINS_FIELD_NUMBER: _builtins.int
+    VERIFIED_FIELD_NUMBER: _builtins.int
+    verified: _builtins.bool
+    """If not, the margins come from a quicker IDA, also of the full model under every record."""
+    @_builtins.property
+    def damper_yield_kn(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def damper_viscous_kn_s_per_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def margins(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        damper_yield_kn: _abc.Iterable[_builtins.float] | None = ...,
+        damper_viscous_kn_s_per_m: _abc.Iterable[_builtins.float] | None = ...,
+        margins: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        verified: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["damper_viscous_kn_s_per_m", b"damper_viscous_kn_s_per_m", "damper_yield_kn", b"damper_yield_kn", "margins", b"margins", "verified", b"verified"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___RunRetrofitRequest: _TypeAlias = RunRetrofitRequest  # noqa: Y015
+Global___DamperLayout: _TypeAlias = DamperLayout  # noqa: Y015
+
+@_typing.final
+class ScheduledDamper(_message.Message):
+    """One device. Its force and stroke are horizontal, and those at the last limit state."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STOREY_FIELD_NUMBER: _builtins.int
+    BAY_FIELD_NUMBER: _builtins.int
+    YIELD_KN_FIELD_NUMBER: _builtins.int
+    VISCOUS_KN_S_PER_M_FIELD_NUMBER: _builtins.int
+    FORCE_KN_FIELD_NUMBER: _builtins.int
+    STROKE_M_FIELD_NUMBER: _builtins.int
+    BRACE_SHEAR_KN_FIELD_NUMBER: _builtins.int
+    BRACE_ANGLE_DEG_FIELD_NUMBER: _builtins.int
+    BRACE_AXIAL_KN_FIELD_NUMBER: _builtins.int
+    storey: _builtins.int
+    yield_kn: _builtins.float
+    viscous_kn_s_per_m: _builtins.float
+    force_kn: _builtins.float
+    stroke_m: _builtins.float
+    brace_shear_kn: _builtins.float
+    """The horizontal force that its braces are designed for, and what that puts in each leg of a chevron."""
+    brace_angle_deg: _builtins.float
+    brace_axial_kn: _builtins.float
+    @_builtins.property
+    def bay(self) -> Global___DamperBay: ...
+    def __init__(
+        self,
+        *,
+        storey: _builtins.int = ...,
+        bay: Global___DamperBay | None = ...,
+        yield_kn: _builtins.float = ...,
+        viscous_kn_s_per_m: _builtins.float = ...,
+        force_kn: _builtins.float = ...,
+        stroke_m: _builtins.float = ...,
+        brace_shear_kn: _builtins.float = ...,
+        brace_angle_deg: _builtins.float = ...,
+        brace_axial_kn: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["bay", b"bay"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bay", b"bay", "brace_angle_deg", b"brace_angle_deg", "brace_axial_kn", b"brace_axial_kn", "brace_shear_kn", b"brace_shear_kn", "force_kn", b"force_kn", "storey", b"storey", "stroke_m", b"stroke_m", "viscous_kn_s_per_m", b"viscous_kn_s_per_m", "yield_kn", b"yield_kn"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ScheduledDamper: _TypeAlias = ScheduledDamper  # noqa: Y015
+
+@_typing.final
+class MedianDemands(_message.Message):
+    """Medians over the records."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PEAK_DRIFT_FIELD_NUMBER: _builtins.int
+    PEAK_FLOOR_ACCEL_G_FIELD_NUMBER: _builtins.int
+    PEAK_BASE_SHEAR_KN_FIELD_NUMBER: _builtins.int
+    PEAK_DRIFTS_FIELD_NUMBER: _builtins.int
+    PEAK_FLOOR_ACCELS_G_FIELD_NUMBER: _builtins.int
+    COLLAPSED_FIELD_NUMBER: _builtins.int
+    peak_drift: _builtins.float
+    """Absent if half of the records or more collapse the building."""
+    peak_floor_accel_g: _builtins.float
+    peak_base_shear_kn: _builtins.float
+    collapsed: _builtins.int
+    @_builtins.property
+    def peak_drifts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def peak_floor_accels_g(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        peak_drift: _builtins.float | None = ...,
+        peak_floor_accel_g: _builtins.float = ...,
+        peak_base_shear_kn: _builtins.float = ...,
+        peak_drifts: _abc.Iterable[_builtins.float] | None = ...,
+        peak_floor_accels_g: _abc.Iterable[_builtins.float] | None = ...,
+        collapsed: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_peak_drift", b"_peak_drift", "peak_drift", b"peak_drift"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_peak_drift", b"_peak_drift", "collapsed", b"collapsed", "peak_base_shear_kn", b"peak_base_shear_kn", "peak_drift", b"peak_drift", "peak_drifts", b"peak_drifts", "peak_floor_accel_g", b"peak_floor_accel_g", "peak_floor_accels_g", b"peak_floor_accels_g"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__peak_drift: _TypeAlias = _typing.Literal["peak_drift"]  # noqa: Y015
+    _WhichOneofArgType__peak_drift: _TypeAlias = _typing.Literal["_peak_drift", b"_peak_drift"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__peak_drift) -> _WhichOneofReturnType__peak_drift | None: ...
+
+Global___MedianDemands: _TypeAlias = MedianDemands  # noqa: Y015
+
+@_typing.final
+class DemandChange(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INTENSITY_G_FIELD_NUMBER: _builtins.int
+    BEFORE_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    intensity_g: _builtins.float
+    """The design intensity, or else the bare building's median at life safety."""
+    @_builtins.property
+    def before(self) -> Global___MedianDemands: ...
+    @_builtins.property
+    def after(self) -> Global___MedianDemands: ...
+    def __init__(
+        self,
+        *,
+        intensity_g: _builtins.float = ...,
+        before: Global___MedianDemands | None = ...,
+        after: Global___MedianDemands | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before", "intensity_g", b"intensity_g"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DemandChange: _TypeAlias = DemandChange  # noqa: Y015
+
+@_typing.final
+class SpotCheck(_message.Message):
+    """One run of the retrofitted model on both engines. A run that failed has no drift."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECORD_FIELD_NUMBER: _builtins.int
+    INTENSITY_G_FIELD_NUMBER: _builtins.int
+    NATIVE_DRIFT_FIELD_NUMBER: _builtins.int
+    OPENSEES_DRIFT_FIELD_NUMBER: _builtins.int
+    AGREES_FIELD_NUMBER: _builtins.int
+    record: _builtins.str
+    intensity_g: _builtins.float
+    native_drift: _builtins.float
+    opensees_drift: _builtins.float
+    agrees: _builtins.bool
+    def __init__(
+        self,
+        *,
+        record: _builtins.str = ...,
+        intensity_g: _builtins.float = ...,
+        native_drift: _builtins.float | None = ...,
+        opensees_drift: _builtins.float | None = ...,
+        agrees: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_native_drift", b"_native_drift", "_opensees_drift", b"_opensees_drift", "native_drift", b"native_drift", "opensees_drift", b"opensees_drift"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_native_drift", b"_native_drift", "_opensees_drift", b"_opensees_drift", "agrees", b"agrees", "intensity_g", b"intensity_g", "native_drift", b"native_drift", "opensees_drift", b"opensees_drift", "record", b"record"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__native_drift: _TypeAlias = _typing.Literal["native_drift"]  # noqa: Y015
+    _WhichOneofArgType__native_drift: _TypeAlias = _typing.Literal["_native_drift", b"_native_drift"]  # noqa: Y015
+    _WhichOneofReturnType__opensees_drift: _TypeAlias = _typing.Literal["opensees_drift"]  # noqa: Y015
+    _WhichOneofArgType__opensees_drift: _TypeAlias = _typing.Literal["_opensees_drift", b"_opensees_drift"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__native_drift) -> _WhichOneofReturnType__native_drift | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__opensees_drift) -> _WhichOneofReturnType__opensees_drift | None: ...
+
+Global___SpotCheck: _TypeAlias = SpotCheck  # noqa: Y015
 
 @_typing.final
 class RetrofitResult(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class TargetMarginsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class MarginsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class MarginIntervalsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> _fragility_pb2.Interval: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _fragility_pb2.Interval | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    TITLE_FIELD_NUMBER: _builtins.int
+    INTENSITY_FIELD_NUMBER: _builtins.int
+    TARGET_MET_FIELD_NUMBER: _builtins.int
+    EXPLANATION_FIELD_NUMBER: _builtins.int
+    TARGET_MARGINS_FIELD_NUMBER: _builtins.int
+    DESIGN_LEVEL_FIELD_NUMBER: _builtins.int
+    MARGINS_FIELD_NUMBER: _builtins.int
+    MARGIN_INTERVALS_FIELD_NUMBER: _builtins.int
+    DESIGN_DAMPING_FIELD_NUMBER: _builtins.int
+    DAMPER_KIND_FIELD_NUMBER: _builtins.int
+    DAMPER_YIELD_KN_FIELD_NUMBER: _builtins.int
+    DAMPER_VISCOUS_KN_S_PER_M_FIELD_NUMBER: _builtins.int
+    SCHEDULE_FIELD_NUMBER: _builtins.int
+    RETROFITTED_FIELD_NUMBER: _builtins.int
+    BEFORE_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    DEMANDS_FIELD_NUMBER: _builtins.int
+    OSCILLATORS_FIELD_NUMBER: _builtins.int
+    MARGIN_CURVES_FIELD_NUMBER: _builtins.int
+    FIRST_ESTIMATE_FIELD_NUMBER: _builtins.int
+    BEST_UNIFORM_FIELD_NUMBER: _builtins.int
+    SAVING_FIELD_NUMBER: _builtins.int
+    FRONT_FIELD_NUMBER: _builtins.int
+    UNIFORM_LAYOUTS_FIELD_NUMBER: _builtins.int
+    SPOT_CHECKS_FIELD_NUMBER: _builtins.int
+    DESIGNS_TRIED_FIELD_NUMBER: _builtins.int
+    OUTCOMES_FIELD_NUMBER: _builtins.int
+    ASSUMPTIONS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    PROVENANCE_FIELD_NUMBER: _builtins.int
+    title: _builtins.str
+    intensity: _builtins.str
+    target_met: _builtins.bool
+    """If not, the design is the nearest that was found, and `explanation` says what it misses."""
+    explanation: _builtins.str
+    design_damping: _builtins.float
+    """The most that any limit state needs on the margin curves, and at most their highest ratio."""
+    damper_kind: Global___DamperKind.ValueType
+    saving: _builtins.float
+    designs_tried: _builtins.int
+    @_builtins.property
+    def target_margins(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]: ...
+    @_builtins.property
+    def design_level(self) -> Global___DesignLevel: ...
+    @_builtins.property
+    def margins(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Verified by full IDA."""
+
+    @_builtins.property
+    def margin_intervals(self) -> _containers.MessageMap[_builtins.str, _fragility_pb2.Interval]:
+        """At 90 %, for the choice of records."""
+
+    @_builtins.property
+    def damper_yield_kn(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Each storey's total of new dampers, ground storey first."""
+
+    @_builtins.property
+    def damper_viscous_kn_s_per_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def schedule(self) -> _containers.RepeatedCompositeFieldContainer[Global___ScheduledDamper]: ...
+    @_builtins.property
+    def retrofitted(self) -> _model_pb2.Model: ...
+    @_builtins.property
+    def before(self) -> _fragility_pb2.FragilityResult: ...
+    @_builtins.property
+    def after(self) -> _fragility_pb2.FragilityResult: ...
+    @_builtins.property
+    def demands(self) -> Global___DemandChange: ...
+    @_builtins.property
+    def oscillators(self) -> _containers.RepeatedCompositeFieldContainer[_model_pb2.Oscillator]:
+        """One for each direction of shaking, x first."""
+
+    @_builtins.property
+    def margin_curves(self) -> _containers.RepeatedCompositeFieldContainer[Global___MarginCurve]: ...
+    @_builtins.property
+    def first_estimate(self) -> Global___DamperLayout:
+        """The uniform layout that the energy balance gives."""
+
+    @_builtins.property
+    def best_uniform(self) -> Global___DamperLayout:
+        """The lightest uniform layout that meets the target, and the share of its total that the design saves."""
+
+    @_builtins.property
+    def front(self) -> _containers.RepeatedCompositeFieldContainer[Global___DamperLayout]:
+        """Both by rising total."""
+
+    @_builtins.property
+    def uniform_layouts(self) -> _containers.RepeatedCompositeFieldContainer[Global___DamperLayout]: ...
+    @_builtins.property
+    def spot_checks(self) -> _containers.RepeatedCompositeFieldContainer[Global___SpotCheck]: ...
+    @_builtins.property
+    def outcomes(self) -> _engines_pb2.Outcomes: ...
+    @_builtins.property
+    def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def provenance(self) -> _artefacts_pb2.Provenance: ...
     def __init__(
         self,
+        *,
+        title: _builtins.str = ...,
+        intensity: _builtins.str = ...,
+        target_met: _builtins.bool = ...,
+        explanation: _builtins.str = ...,
+        target_margins: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        design_level: Global___DesignLevel | None = ...,
+        margins: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        margin_intervals: _abc.Mapping[_builtins.str, _fragility_pb2.Interval] | None = ...,
+        design_damping: _builtins.float = ...,
+        damper_kind: Global___DamperKind.ValueType = ...,
+        damper_yield_kn: _abc.Iterable[_builtins.float] | None = ...,
+        damper_viscous_kn_s_per_m: _abc.Iterable[_builtins.float] | None = ...,
+        schedule: _abc.Iterable[Global___ScheduledDamper] | None = ...,
+        retrofitted: _model_pb2.Model | None = ...,
+        before: _fragility_pb2.FragilityResult | None = ...,
+        after: _fragility_pb2.FragilityResult | None = ...,
+        demands: Global___DemandChange | None = ...,
+        oscillators: _abc.Iterable[_model_pb2.Oscillator] | None = ...,
+        margin_curves: _abc.Iterable[Global___MarginCurve] | None = ...,
+        first_estimate: Global___DamperLayout | None = ...,
+        best_uniform: Global___DamperLayout | None = ...,
+        saving: _builtins.float | None = ...,
+        front: _abc.Iterable[Global___DamperLayout] | None = ...,
+        uniform_layouts: _abc.Iterable[Global___DamperLayout] | None = ...,
+        spot_checks: _abc.Iterable[Global___SpotCheck] | None = ...,
+        designs_tried: _builtins.int = ...,
+        outcomes: _engines_pb2.Outcomes | None = ...,
+        assumptions: _abc.Iterable[_builtins.str] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        provenance: _artefacts_pb2.Provenance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_saving", b"_saving", "after", b"after", "before", b"before", "best_uniform", b"best_uniform", "demands", b"demands", "design_level", b"design_level", "first_estimate", b"first_estimate", "outcomes", b"outcomes", "provenance", b"provenance", "retrofitted", b"retrofitted", "saving", b"saving"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_saving", b"_saving", "after", b"after", "assumptions", b"assumptions", "before", b"before", "best_uniform", b"best_uniform", "damper_kind", b"damper_kind", "damper_viscous_kn_s_per_m", b"damper_viscous_kn_s_per_m", "damper_yield_kn", b"damper_yield_kn", "demands", b"demands", "design_damping", b"design_damping", "design_level", b"design_level", "designs_tried", b"designs_tried", "explanation", b"explanation", "first_estimate", b"first_estimate", "front", b"front", "intensity", b"intensity", "margin_curves", b"margin_curves", "margin_intervals", b"margin_intervals", "margins", b"margins", "oscillators", b"oscillators", "outcomes", b"outcomes", "provenance", b"provenance", "retrofitted", b"retrofitted", "saving", b"saving", "schedule", b"schedule", "spot_checks", b"spot_checks", "target_margins", b"target_margins", "target_met", b"target_met", "title", b"title", "uniform_layouts", b"uniform_layouts", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__saving: _TypeAlias = _typing.Literal["saving"]  # noqa: Y015
+    _WhichOneofArgType__saving: _TypeAlias = _typing.Literal["_saving", b"_saving"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__saving) -> _WhichOneofReturnType__saving | None: ...
 
 Global___RetrofitResult: _TypeAlias = RetrofitResult  # noqa: Y015
