@@ -16,9 +16,9 @@ _SUFFIXES = ("", "_low", "_high")
 class Predictions:
     """Every array is shaped (systems, records, scales).
 
-    The three peaks have a first axis too: the value, then the ends of its 90 % interval. `error_beta` is the
-    network's error in the logarithm of displacement, as a standard deviation. `scatter_beta` is the scatter of
-    the same among records that share only the spectral acceleration at the system's period.
+    The three peaks have a first axis too: the value, then the ends of its 90 % interval. `error_beta` is
+    the network's error in the logarithm of displacement, as a standard deviation. `scatter_beta` is the
+    scatter of the same among records that share only the spectral acceleration at the system's period.
     """
 
     scale: Floats

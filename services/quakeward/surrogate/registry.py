@@ -1,4 +1,4 @@
-"""A project's trained networks. Each version's card is kept at projects/{project}/networks/{name}@{version}."""
+"""A project's trained networks. A card is kept at projects/{project}/networks/{name}@{version}."""
 
 from google.protobuf.message import DecodeError
 
@@ -20,6 +20,10 @@ class Registry:
 
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
+
+    @classmethod
+    def of(cls, job: Job) -> "Registry":
+        return cls(job.artefacts._backend)
 
     def publish(self, job: Job, card: NetworkCard, tensors: Tensors) -> NetworkCard:
         """Gives the card with its `version` and `weights`."""
@@ -67,10 +71,11 @@ class Registry:
         known = self._all(project)
         if found := [each for each in known if reference in (each, each.partition("@")[0])]:
             return found
+        name = reference.partition("@")[0]
         others = ", ".join(sorted({each.partition("@")[0] for each in known})[:10])
         raise NotFoundError(
             f"there is no network '{reference}' in project {project}",
-            f"Train one with `quakeward surrogate train {kind or 'KIND'} --name {reference.partition('@')[0]}`"
+            f"Train one with `quakeward surrogate train {kind or 'KIND'} --name {name}`"
             + (f", or use one of: {others}." if others else "."),
         )
 

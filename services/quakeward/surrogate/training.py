@@ -41,7 +41,7 @@ def require_torch() -> None:
     if importlib.util.find_spec("torch") is None:
         raise InputError(
             "training needs PyTorch, which is not installed where the surrogate service runs",
-            "Install Quakeward's `torch` extra there, or run `pip install torch`. Predicting does not need it.",
+            "Run `pip install torch` there. Predicting does not need it.",
         )
 
 
