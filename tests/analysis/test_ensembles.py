@@ -44,6 +44,12 @@ def test_a_sweep_has_each_models_own_peaks_in_order(client, records, mixed):
     assert table.record.tolist() == np.tile(np.repeat(range(5), 2), 5).tolist()
 
 
+def test_each_record_may_have_scales_of_its_own(client, records, mixed):
+    _, table = sweep(client, models=mixed[:2], records=records[:2], scales=[1, 2, 3, 4], by_record=True)
+    assert table["scale"].tolist() == [1, 2, 3, 4] * 2
+    assert table["peak_drift"][2] == client.history(mixed[0], records[1], scales=[3]).runs[0].peak_drift
+
+
 def test_levels_are_in_each_models_own_intensity_on_either_engine(client, records):
     elastic = [oscillator(period, strength_ratio=2.0) for period in (1.0, 0.5)]
     for engine in ("native", "opensees"):

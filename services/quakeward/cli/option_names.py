@@ -43,6 +43,17 @@ _OPTIONS = {
     "most_scale_factor": "--scale-factors",
     "most_per_earthquake": "--most-per-earthquake",
     "pulse_velocity_m_per_s": "--pulse-velocity",
+    "vary": "--vary",
+    "population": "--population",
+    "generations": "--generations",
+    "frequency_weight": "--frequency-weight",
+    "shape_weight": "--shape-weight",
+    "drift_weight": "--drift-weight",
+    "histories": "--histories",
+    "network": "--network",
+    "test_records": "--test-records",
+    "verify": "--verify",
+    "measured_modes": "--modes",
     "pulse_period_s": "--pulse-period",
 }
 

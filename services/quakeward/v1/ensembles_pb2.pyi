@@ -59,10 +59,13 @@ class RunEnsembleSweepRequest(_message.Message):
     SCALES_FIELD_NUMBER: _builtins.int
     LEVELS_G_FIELD_NUMBER: _builtins.int
     BY_STOREY_FIELD_NUMBER: _builtins.int
+    BY_RECORD_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
     by_storey: _builtins.bool
     """Adds each storey's peaks. The models must then have one number of storeys."""
+    by_record: _builtins.bool
+    """`scales` or `levels_g` then has an equal share for each record in turn."""
     @_builtins.property
     def models(self) -> _containers.RepeatedCompositeFieldContainer[_model_pb2.Model]: ...
     @_builtins.property
@@ -91,10 +94,11 @@ class RunEnsembleSweepRequest(_message.Message):
         scales: _abc.Iterable[_builtins.float] | None = ...,
         levels_g: _abc.Iterable[_builtins.float] | None = ...,
         by_storey: _builtins.bool = ...,
+        by_record: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["by_storey", b"by_storey", "intensities", b"intensities", "levels_g", b"levels_g", "models", b"models", "options", b"options", "parent", b"parent", "records", b"records", "request_id", b"request_id", "scales", b"scales"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["by_record", b"by_record", "by_storey", b"by_storey", "intensities", b"intensities", "levels_g", b"levels_g", "models", b"models", "options", b"options", "parent", b"parent", "records", b"records", "request_id", b"request_id", "scales", b"scales"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

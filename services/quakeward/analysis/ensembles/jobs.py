@@ -31,11 +31,15 @@ CAPACITIES = "capacities"
 
 
 async def sweep(dispatcher: Dispatcher, job: Job, request: RunEnsembleSweepRequest) -> EnsembleSweepResult:
-    each, records = len(request.scales or request.levels_g), len(request.records)
+    each, records = request.runs_per_record, len(request.records)
     cut = await asyncio.to_thread(tiles, request.models, request.options.engine, records, each, each)
-    batch = functools.partial(
-        SweepBatch, scales=request.scales, levels_g=request.levels_g, by_storey=request.by_storey
-    )
+
+    def batch(tile: Tile, **group: Any) -> SweepBatch:
+        scalings = [request.scaling_of(record) for record in tile.records]
+        return SweepBatch(
+            scalings=scalings, to_levels=not request.scales, by_storey=request.by_storey, **group
+        )
+
     parts, common = await _run(dispatcher, job, request, cut, batch, RunTable.from_parquet, RUNS)
 
     def store() -> str:
@@ -59,7 +63,10 @@ async def ida(dispatcher: Dispatcher, job: Job, request: RunEnsembleIdaRequest) 
     )
     records, runs = len(request.records), RUNS_FOR_A_LIMIT_STATE * max(states)
     cut = await asyncio.to_thread(tiles, request.models, request.options.engine, records, runs, 1)
-    batch = functools.partial(IdaBatch, max_intensity_g=request.max_intensity_g, tolerance=request.tolerance)
+
+    def batch(tile: Tile, **group: Any) -> IdaBatch:
+        return IdaBatch(max_intensity_g=request.max_intensity_g, tolerance=request.tolerance, **group)
+
     parts, common = await _run(dispatcher, job, request, cut, batch, CapacityTable.from_parquet, CAPACITIES)
 
     def store() -> str:
@@ -88,6 +95,7 @@ async def _run(
     def load(index: int) -> SweepBatch | IdaBatch:
         tile = cut[index]
         return batch(
+            tile,
             models=[request.models[model] for model in tile.models],
             intensities=[request.intensity_of(model) for model in tile.models],
             records=[waveforms(record) for record in tile.records],

@@ -35,18 +35,18 @@ class Group(Portable):
 
 class SweepBatch(Group):
     kind: Literal["ensemble-sweep"] = "ensemble-sweep"
-    scales: tuple[float, ...]
-    levels_g: tuple[float, ...]
+    scalings: tuple[tuple[float, ...], ...]  # one a record
+    to_levels: bool
     by_storey: bool
 
     def perform(self, engine: Engine) -> bytes:
         """Rows are by record, then by model, then by scale."""
         models, measures = members(self.models, engine, self.options), Measures(self.intensities)
-        given = np.tile(self.scales or self.levels_g, len(self.models))
-        which, tables = np.repeat(np.arange(len(self.models)), len(self.scales or self.levels_g)), []
+        which, tables = np.repeat(np.arange(len(self.models)), len(self.scalings[0])), []
         for index, record in enumerate(self.records):
             unscaled = measures.of(shaking := record.shaking())[which]
-            scales, levels = (given, given * unscaled) if self.scales else (given / unscaled, given)
+            given = np.tile(self.scalings[index], len(self.models))
+            scales, levels = (given / unscaled, given) if self.to_levels else (given, given * unscaled)
             runs = models.run(shaking, which, scales)
             tables.append(RunTable.of(index, scales, levels, runs, by_storey=self.by_storey))
         table = RunTable.joined(tables)

@@ -60,11 +60,23 @@ class _ShakenEnsemble(Schema):
 
 
 class RunEnsembleSweepRequest(_ShakenEnsemble):
-    """Every model under every record, at each of `scales` or else at each of `levels_g`."""
+    """Every model under every record, at each of `scales` or else at each of `levels_g`.
+
+    With `by_record`, that list has an equal share for each record in turn.
+    """
 
     scales: tuple[Scale, ...] = ()
     levels_g: tuple[Level, ...] = ()
     by_storey: bool = False
+    by_record: bool = False
+
+    @property
+    def runs_per_record(self) -> int:
+        return len(self.scales or self.levels_g) // (len(self.records) if self.by_record else 1)
+
+    def scaling_of(self, record_index: int) -> tuple[float, ...]:
+        start = record_index * self.runs_per_record * self.by_record
+        return (self.scales or self.levels_g)[start : start + self.runs_per_record]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -74,7 +86,9 @@ class RunEnsembleSweepRequest(_ShakenEnsemble):
             raise InvalidValueError(
                 "the models differ in their number of storeys", "Split the job.", "by_storey"
             )
-        self._check_size(len(self.models) * len(self.scales or self.levels_g))
+        if self.by_record and len(self.scales or self.levels_g) % len(self.records):
+            raise InvalidValueError("the records' shares differ", "Give as many for each.", "by_record")
+        self._check_size(len(self.models) * self.runs_per_record)
         return self
 
 
