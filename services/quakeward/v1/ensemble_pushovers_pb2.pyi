@@ -3,8 +3,15 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
+from quakeward.v1 import engines_pb2 as _engines_pb2
+from quakeward.v1 import ensembles_pb2 as _ensembles_pb2
+from quakeward.v1 import model_pb2 as _model_pb2
+from quakeward.v1 import structural_pb2 as _structural_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -18,36 +25,128 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class RunEnsemblePushoverRequest(_message.Message):
+    """Each of `models`, or else the one model with its `keys` set to the values of each of `variations`."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     PARENT_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    MODELS_FIELD_NUMBER: _builtins.int
+    KEYS_FIELD_NUMBER: _builtins.int
+    VARIATIONS_FIELD_NUMBER: _builtins.int
+    PUSH_FIELD_NUMBER: _builtins.int
+    ROOF_M_FIELD_NUMBER: _builtins.int
+    BY_STOREY_FIELD_NUMBER: _builtins.int
+    MODES_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
+    by_storey: _builtins.bool
+    """Adds each storey's drifts."""
+    modes: _builtins.int
+    """How many modes to give, longest period first."""
+    @_builtins.property
+    def models(self) -> _containers.RepeatedCompositeFieldContainer[_model_pb2.Model]: ...
+    @_builtins.property
+    def keys(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Paths of numeric keys, which count from 1, such as "storeys.1.mass_t"."""
+
+    @_builtins.property
+    def variations(self) -> _containers.RepeatedCompositeFieldContainer[Global___ModelVariation]: ...
+    @_builtins.property
+    def push(self) -> _structural_pb2.Push: ...
+    @_builtins.property
+    def roof_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Where to read each curve. Unless given, at 100 even steps from 0 towards its own end."""
+
+    @_builtins.property
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     def __init__(
         self,
         *,
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
+        models: _abc.Iterable[_model_pb2.Model] | None = ...,
+        keys: _abc.Iterable[_builtins.str] | None = ...,
+        variations: _abc.Iterable[Global___ModelVariation] | None = ...,
+        push: _structural_pb2.Push | None = ...,
+        roof_m: _abc.Iterable[_builtins.float] | None = ...,
+        by_storey: _builtins.bool = ...,
+        modes: _builtins.int = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "push", b"push"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["by_storey", b"by_storey", "keys", b"keys", "models", b"models", "modes", b"modes", "options", b"options", "parent", b"parent", "push", b"push", "request_id", b"request_id", "roof_m", b"roof_m", "variations", b"variations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___RunEnsemblePushoverRequest: _TypeAlias = RunEnsemblePushoverRequest  # noqa: Y015
 
 @_typing.final
-class EnsemblePushoverResult(_message.Message):
+class ModelVariation(_message.Message):
+    """One value for each key."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
+    VALUES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     def __init__(
         self,
+        *,
+        values: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["values", b"values"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ModelVariation: _TypeAlias = ModelVariation  # noqa: Y015
+
+@_typing.final
+class EnsemblePushoverResult(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PUSHOVERS_TABLE_FIELD_NUMBER: _builtins.int
+    OUTCOMES_FIELD_NUMBER: _builtins.int
+    REFUSALS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    PROVENANCE_FIELD_NUMBER: _builtins.int
+    pushovers_table: _builtins.str
+    """A Parquet artefact with one row a model or variation, in order. NaN stands for a point beyond a curve's
+    end, and for a storey or mode that a model lacks.
+      end: collapse, target, no_strength, unconverged or refused
+      end_roof_m
+      base_shear_kn: at each point, and then at the curve's end
+      drifts: the same points for storey 1, then for storey 2, and so on
+      periods_s
+      mode_directions: 0 for x, 1 for y, 2 for torsion, -1 for no mode
+      mode_shapes: the floors of mode 1, then those of mode 2, and so on
+    """
+    @_builtins.property
+    def outcomes(self) -> _engines_pb2.Outcomes:
+        """A curve that converged is `ok`, however it ended. A refused model counts as unconverged."""
+
+    @_builtins.property
+    def refusals(self) -> _containers.RepeatedCompositeFieldContainer[_ensembles_pb2.Refusal]: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def provenance(self) -> _artefacts_pb2.Provenance: ...
+    def __init__(
+        self,
+        *,
+        pushovers_table: _builtins.str = ...,
+        outcomes: _engines_pb2.Outcomes | None = ...,
+        refusals: _abc.Iterable[_ensembles_pb2.Refusal] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        provenance: _artefacts_pb2.Provenance | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcomes", b"outcomes", "provenance", b"provenance"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outcomes", b"outcomes", "provenance", b"provenance", "pushovers_table", b"pushovers_table", "refusals", b"refusals", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

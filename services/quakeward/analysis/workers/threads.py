@@ -1,4 +1,4 @@
-"""Workers for a single command: threads for the native kernels, child processes for OpenSees."""
+"""Workers for a single command: threads for the native kernels, child processes for the rest."""
 
 import asyncio
 import threading
@@ -8,6 +8,7 @@ from typing import Any, cast
 from quakeward.analysis.engine import Engine
 from quakeward.analysis.engines import engine_named
 from quakeward.analysis.work import Work, perform
+from quakeward.analysis.workers.interpreters import Interpreters
 from quakeward.analysis.workers.isolation import IsolatedOpenSees, ProcessPool
 from quakeward.core.errors import JobCancelledError
 
@@ -33,7 +34,8 @@ class _Interruptible:
 class ThreadWorkers:
     def __init__(self, count: int) -> None:
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="analysis")
-        self._pool = ProcessPool()
+        self._pool, self._interpreters = ProcessPool(), Interpreters()
+        self._several = count > 1
 
     async def start(self) -> None:
         pass
@@ -41,10 +43,16 @@ class ThreadWorkers:
     async def perform(self, work: Work) -> bytes:
         cancelled = threading.Event()
         try:
-            return await asyncio.wrap_future(self._threads.submit(perform_here, work, self._pool, cancelled))
+            return await asyncio.wrap_future(self._threads.submit(self._perform, work, cancelled))
         finally:
             cancelled.set()
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)
         self._pool.close()
+        self._interpreters.close()
+
+    def _perform(self, work: Work, cancelled: threading.Event) -> bytes:
+        if self._several and getattr(work, "holds_gil", False):
+            return self._interpreters.perform(work, cancelled)
+        return perform_here(work, self._pool, cancelled)

@@ -1,15 +1,53 @@
-"""The batch that goes to a worker."""
+"""The batch that goes to a worker. It gives Parquet, with its `Notes` in the metadata."""
 
+from collections import Counter
 from typing import Literal
 
+import numpy as np
+
 from quakeward.analysis.engine import Engine
+from quakeward.analysis.ensembles.work import Notes
 from quakeward.analysis.portable import Portable
-from quakeward.core.api.analysis import AnalysisOptions
+from quakeward.core.api.analysis import AnalysisOptions, Outcomes
+from quakeward.core.capacity_curve import Push
+from quakeward.core.errors import JobCancelledError, QuakewardError, UnavailableError
+from quakeward.core.models import Model
+from quakeward.core.models.key_paths import NumericKey, with_values
+from quakeward.core.pushover_table import PushoverTable, Sampling
+from quakeward.core.runs import STATUSES, UNCONVERGED
 
 
 class PushoverBatch(Portable):
+    """Each of `models`, or else each of the `variations` of the one model."""
+
     kind: Literal["ensemble-pushovers"] = "ensemble-pushovers"
+    models: tuple[Model, ...]
+    keys: tuple[NumericKey, ...]
+    variations: tuple[tuple[float, ...], ...]
+    push: Push
+    sampling: Sampling
     options: AnalysisOptions  # with the engine chosen
+    holds_gil: bool
 
     def perform(self, engine: Engine) -> bytes:
-        raise NotImplementedError
+        table = PushoverTable.refused(len(self.variations or self.models), self.sampling)
+        refusals: dict[int, str] = {}
+        counts: Counter[str] = Counter()
+        for row in range(len(table)):
+            try:
+                model = self._model(row)
+                curve = engine.pushover(model, self.push)
+                table.fill(row, self.sampling, curve, engine.modes(model) if self.sampling.modes else ())
+                counts["unconverged" if curve.end == "unconverged" else "ok"] += 1
+            except (JobCancelledError, UnavailableError):
+                raise
+            except (QuakewardError, np.linalg.LinAlgError) as error:
+                refusals[row] = str(error)
+                # OpenSees's crashes and time-outs carry a status, which keeps the batch out of the store.
+                counts[STATUSES[getattr(error, "status", UNCONVERGED)]] += 1
+        return table.to_parquet(Notes(outcomes=Outcomes(**counts), refusals=refusals).model_dump_json())
+
+    def _model(self, row: int) -> Model:
+        if self.variations:
+            return with_values(self.models[0], self.keys, self.variations[row])
+        return self.models[row]
