@@ -67,15 +67,21 @@ class Figure:
 
 @dataclass(frozen=True)
 class Section:
+    """`html` follows the text as it is, so whoever makes it must have escaped users' text in it."""
+
     title: str
     text: Sequence[str] = ()
     figures: Sequence[Figure] = ()
     tables: Sequence[Table] = ()
+    html: str = ""
 
 
 @dataclass(frozen=True)
 class Page:
-    """`files` gives the content of each file that goes beside the page."""
+    """`files` gives the content of each file that goes beside the page.
+
+    `style` and `script` are for an interactive page. They hold no users' text, and no other script can run.
+    """
 
     kind: str
     title: str
@@ -85,3 +91,5 @@ class Page:
     assumptions: Sequence[str] = ()
     provenance: Provenance | None = None
     files: dict[str, Callable[[], bytes]] = field(default_factory=dict)
+    style: str = ""
+    script: str = ""

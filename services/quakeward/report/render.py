@@ -1,5 +1,7 @@
 """Renders a page as one HTML file that needs nothing else."""
 
+import base64
+import hashlib
 import io
 import warnings
 from importlib import resources
@@ -50,7 +52,8 @@ def to_html(page: Page) -> str:
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     template = environment.from_string(resources.files(__package__).joinpath("page.html").read_text("utf-8"))
-    return template.render(page=page, svg=to_svg, most_rows=_ROWS_ON_A_PAGE)
+    digest = base64.b64encode(hashlib.sha256(page.script.encode()).digest()).decode()
+    return template.render(page=page, svg=to_svg, most_rows=_ROWS_ON_A_PAGE, digest=digest)
 
 
 def to_svg(figure: Figure) -> Markup:

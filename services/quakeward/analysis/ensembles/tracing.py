@@ -14,7 +14,7 @@ from quakeward.core.units import Floats, Ints
 
 _PROBE_G, _FLOOR_G = 0.01, 1e-6
 # A curve can pass a limit and come back, so steps shorten as it nears one. Both are in logarithms.
-_LONGEST_STEP, _STEEPEST = 0.5, 3.0
+_LONGEST_STEP, _STEEPEST = 0.5, 2.0
 _MOST_ROUNDS = 100
 
 
@@ -45,6 +45,8 @@ def capacities(
                 inside = unsettled & asked[:, [state]] & (low < level) & (level < high)
                 over, done = inside & (reached >= goal), finished[:, [state]]
                 under = inside & done & ~over
+                if turn == 1:  # a leap that landed nearer than was meant may have passed a crossing
+                    under &= (reached < goal - np.log(2)) | (level - low <= _LONGEST_STEP)
                 high, high_drift = np.where(over, level, high), np.where(over, reached, high_drift)
                 low, low_drift = np.where(under, level, low), np.where(under, reached, low_drift)
                 near = inside & done & (np.abs(reached - goal) <= tolerance)

@@ -29,8 +29,8 @@ def paper_systems(quick: bool) -> Systems:
 
 
 def filling_systems(quick: bool) -> Systems:
-    """Between and beyond the grid: shorter periods, and the strengths that records scaled up by as much as four
-    would leave.
+    """Between and beyond the grid: shorter periods, and strengths down to a quarter, which stand for
+    records scaled up to four times.
     """
     from scipy.stats import qmc
 

@@ -1,7 +1,7 @@
 """What the networks are told about a system and its shaking.
 
-An elastic-perfectly plastic system behaves alike at any scale of force or time. So every feature is a ratio, to
-the system's period, its strength or its elastic displacement, and each record teaches about all periods.
+An elastic-perfectly plastic system behaves alike at any scale of force or time. So every feature is a ratio,
+to the system's period, its strength or its elastic displacement, and each record teaches about all periods.
 """
 
 import math
