@@ -8,10 +8,10 @@ plane's transverse one, so at a beam's start it is hogging, and at its end saggi
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from quakeward.analysis.frames.capacity.rectangle import KPA
 from quakeward.analysis.frames.capacity.steel import profile
+from quakeward.analysis.frames.matrices import Matrix, matrix_of
 from quakeward.core.models.frame import Frame
 from quakeward.core.models.frame.geometry import Geometry, Member
 from quakeward.core.models.frame.materials import Concrete, Steel
@@ -57,22 +57,22 @@ class Elements:
         both = acts[..., :, None] & acts[..., None, :]
         return np.linalg.inv(np.where(both, flexibility, np.eye(2))) * both
 
-    def stiffness(self) -> sparse.csr_array:
+    def stiffness(self) -> Matrix:
         blocks, bending = np.zeros((len(self), FORCES, FORCES)), self.bending_stiffness(self.flexibility())
         blocks[:, AXIAL, AXIAL], blocks[:, TORSION, TORSION] = (
             self.axial / self.length,
             self.torsion / self.length,
         )
         blocks[:, 2:4, 2:4], blocks[:, 4:, 4:] = bending[:, 0], bending[:, 1]
-        matrix = sparse.bsr_array((blocks, np.arange(len(self)), np.arange(len(self) + 1))).tocsr()
-        matrix.eliminate_zeros()
-        return matrix
+        member, row, column = np.nonzero(blocks)
+        at = FORCES * member + row, FORCES * member + column
+        return matrix_of(blocks[member, row, column], *at, (FORCES * len(self),) * 2)
 
     def rotation_axes(self) -> Floats:
         """What each member turns about, in each plane."""
         return np.cross(self.axes[:, :1], self.axes[:, 1:])
 
-    def compatibility(self, node_count: int) -> sparse.csr_array:
+    def compatibility(self, node_count: int) -> Matrix:
         """Deformations from each node's three displacements and three rotations."""
         rows, about = np.zeros((len(self), FORCES, 2, 6)), self.rotation_axes()
         for end, sign in enumerate((-1, 1)):
@@ -83,7 +83,7 @@ class Elements:
             rows[:, BENDING + end :: 2, end, 3:] = about
         member, force, end_of, dof = np.nonzero(rows)
         at = FORCES * member + force, 6 * self.nodes[member, end_of] + dof
-        return sparse.csr_array((rows[rows != 0], at), shape=(FORCES * len(self), 6 * node_count))
+        return matrix_of(rows[rows != 0], *at, (FORCES * len(self), 6 * node_count))
 
     def sag(self, load_kn_per_m: Floats) -> Floats:
         """The deformations of simply supported beams under a uniform load."""

@@ -1,6 +1,7 @@
 """The degrees of freedom that have mass: those of each rigid floor, or of each joint of a flexible one."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,7 @@ from quakeward.analysis.frames.loads import Gravity
 from quakeward.core.errors import InputError
 from quakeward.core.models.frame import Frame
 from quakeward.core.models.frame.geometry import Geometry
-from quakeward.core.units import GRAVITY, Floats, Ints
+from quakeward.core.units import GRAVITY, Flags, Floats, Ints
 
 X, Y, Z, RX, RY, RZ = range(6)
 _MOST_FREEDOMS = 1200
@@ -33,22 +34,22 @@ class Floors:
     def __len__(self) -> int:
         return len(self.mass)
 
-    @property
+    @cached_property
     def axes(self) -> int:
         return 2 if (self.direction == Y).any() else 1
 
-    @property
+    @cached_property
     def ground(self) -> Floats:
         """By x, y or turn: every floor moved as one."""
         moved: Floats = self.rigid.sum(axis=1)
         return moved
 
-    @property
+    @cached_property
     def inertia(self) -> Floats:
         """By x, y or turn, and floor: its mass, or its moment of inertia."""
         return self.rigid**2 @ self.mass
 
-    @property
+    @cached_property
     def mean(self) -> Floats:
         """By x, y or turn, and floor: the move of its centre of mass."""
         inertia = self.inertia
@@ -138,24 +139,30 @@ def freedoms(frame: Frame, geometry: Geometry, floors: Floors) -> tuple[sparse.c
 
     Also gives, for each massless one, its number among the nodes' displacements.
     """
+    with_mass, massless = carried_freedoms(frame, geometry, floors)
+    own = sparse.csr_array(
+        (np.ones(len(massless)), (massless, np.arange(len(massless)))), (len(with_mass), len(massless))
+    )
+    return sparse.hstack([sparse.csr_array(with_mass), own], format="csr"), massless
+
+
+def carried_freedoms(frame: Frame, geometry: Geometry, floors: Floors) -> tuple[Floats, Ints]:
+    """The nodes' displacements from the floors' degrees of freedom, and those that have no mass."""
     nodes = geometry.nodes
     level, kind = np.array([node.floor for node in nodes]), np.array([node.kind for node in nodes])
-    moves = np.tile(frame.is_3d | np.isin(np.arange(6), [X, Z, RY]), (len(nodes), 1))
+    moves = np.tile(frame.is_3d | _among(X, Z, RY), (len(nodes), 1))
     for wall in (member for member in geometry.members if member.role == "wall" and member.bay):
         in_plane = [X, Z, RY] if wall.bay and wall.bay.direction == "x" else [Y, Z, RX]
-        moves[wall.nodes[1]] = np.isin(np.arange(6), in_plane)
+        moves[wall.nodes[1]] = _among(*in_plane)
     moves[level == 0] = False
 
     rigid = frame.diaphragm == "rigid"
-    follows = (
-        moves & np.isin(np.arange(6), [X, Y, RZ] if rigid else [X, Y]) & (rigid | (kind != "beam"))[:, None]
-    )
+    follows = moves & (_among(X, Y, RZ) if rigid else _among(X, Y)) & (rigid | (kind != "beam"))[:, None]
     carried = np.zeros((len(nodes), 6, len(floors)))
     carried[:, :2] = floors.sway.transpose(1, 0, 2)
     carried[:, RZ] = (level[:, None] == floors.floor) & (floors.direction == RZ)
-    massless = np.flatnonzero(moves & ~follows)
-    own = sparse.csr_array(
-        (np.ones(len(massless)), (massless, np.arange(len(massless)))), (moves.size, len(massless))
-    )
-    with_mass = sparse.csr_array((carried * follows[..., None]).reshape(moves.size, -1))
-    return sparse.hstack([with_mass, own], format="csr"), massless
+    return (carried * follows[..., None]).reshape(moves.size, -1), np.flatnonzero(moves & ~follows)
+
+
+def _among(*chosen: int) -> Flags:
+    return np.array([each in chosen for each in range(6)])

@@ -11,6 +11,7 @@ from quakeward.analysis.frames.capacity.eurocode2_flexure import moment_capacity
 from quakeward.analysis.frames.capacity.eurocode2_shear import shear_capacity
 from quakeward.analysis.frames.capacity.rectangle import KPA, rectangle
 from quakeward.analysis.frames.elements import AXIAL, BENDING, Elements
+from quakeward.analysis.frames.matrices import compressed
 from quakeward.analysis.frames.springs import DAMPER, SHEAR, WHOLE, BrittleChecks, Gauges, Springs
 from quakeward.core.models.frame import Frame
 from quakeward.core.models.frame.geometry import Geometry, Member
@@ -79,7 +80,7 @@ class Hinging:
                 values.append(weight * np.ones(len(springs)))
             first += len(terms[0][0])
         at = np.concatenate(rows), np.concatenate(columns)
-        return sparse.csr_array((np.concatenate(values), at), shape=(first, self._count))
+        return compressed(np.concatenate(values), *at, (first, self._count))
 
     def _add(self, member: Member, at: Ints, planes: tuple[int, ...]) -> None:
         section, length = member.section, self.elements.length[at]
@@ -177,7 +178,10 @@ class Hinging:
             rectangle(self.frame, section, member.wrap, sideways=plane == 1, top_in_tension=top)
             for top in (True, False)
         ]
-        moment = self._standing(member, at, np.column_stack([moment_capacity(r, axial) for r in senses]))
+        if senses[0] == senses[1]:  # a symmetric section is worked out once
+            del senses[1]
+        moments = [moment_capacity(r, axial) for r in senses]
+        moment = self._standing(member, at, np.column_stack([moments[0], moments[-1]]))
         chord = np.empty((len(at), 2, 3))
         for sense, r in enumerate(senses):
             # A wall is a new member, whatever the age of the frame.
@@ -185,7 +189,7 @@ class Hinging:
             nc = eurocode8_3.ultimate_rotation(r, axial, span, hinges.gamma_el, detailed=detailed, wall=wall)
             dl = eurocode8_3.yield_rotation(r, axial, moment[:, sense], span, wall=wall)
             sd = eurocode8_3.SD_SHARE * nc
-            chord[:, sense] = np.column_stack([np.minimum(dl, sd), sd, nc])
+            chord[:, sense:] = np.column_stack([np.minimum(dl, sd), sd, nc])[:, None]
         elastic = moment * (span / (3 * self.elements.bending[at, plane]))[:, None]
         limits = np.maximum(chord - elastic[..., None], 0.0)
 
@@ -206,7 +210,8 @@ class Hinging:
         if hinges.shear_failure:
             gammas = hinges.shear_gamma_concrete, hinges.shear_gamma_steel
             capacity = (
-                np.minimum(*(shear_capacity(r, axial, *gammas) for r in senses)) - self.load[at] * length / 2
+                np.min([shear_capacity(r, axial, *gammas) for r in senses], axis=0)
+                - self.load[at] * length / 2
             )
             for index in at[capacity <= 0].tolist():
                 self.failures[index] = "fails in shear"

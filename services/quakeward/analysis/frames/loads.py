@@ -28,25 +28,26 @@ def gravity(frame: Frame, geometry: Geometry, elements: Elements) -> Gravity:
     # A beam is a line on its floor; half of anything else goes to each of its ends.
     centres = np.where(spans[:, None, None], places.mean(axis=1, keepdims=True), places).reshape(-1, 3)
     halves, spread = np.repeat([own * elements.length / 2, spans * elements.length**2 / 12], 2, axis=1)
-    weights = [np.column_stack([centres[:, 0], halves, centres[:, 1:], spread])]
+    weights = np.column_stack([centres[:, 0], halves, centres[:, 1:], spread])
 
     parts: dict[Bay | None, list[int]] = defaultdict(list)
     for index in np.flatnonzero(spans).tolist():
         parts[members[index].bay].append(index)
-    from_floors, on_nodes = np.zeros(len(members)), np.zeros(len(nodes))
+    from_floors, on_nodes, panels = np.zeros(len(members)), np.zeros(len(nodes)), []
     for storey, i, j in geometry.panels:
         a = frame.grid.x_spans_m[i]
         b = frame.grid.y_spans_m[j] if frame.is_3d else frame.grid.tributary_width_m or 0.0
         weight = a * b * _area_load(frame, storey)
         centre = geometry.x_m[i] + a / 2, geometry.y_m[j] + frame.is_3d * b / 2
-        weights.append(np.array([[storey + 1, weight, *centre, (a**2 + b**2) / 12]]))
+        panels.append((storey + 1, weight, *centre, (a**2 + b**2) / 12))
         for bay, share in _edges(frame, storey, i, j, a, b):
             if bay in parts:
-                from_floors[parts[bay]] += share * weight / (a if bay.direction == "x" else b)
+                for part in parts[bay]:
+                    from_floors[part] += share * weight / (a if bay.direction == "x" else b)
             elif share:
                 on_nodes[_supports(geometry, bay)] += share * weight / 2
     np.add.at(on_nodes, elements.nodes, ((own + from_floors) * elements.length / 2)[:, None])
-    return Gravity(spans * (own + from_floors), on_nodes, np.vstack(weights))
+    return Gravity(spans * (own + from_floors), on_nodes, np.vstack([weights, np.reshape(panels, (-1, 5))]))
 
 
 def _area_load(frame: Frame, storey: int) -> float:

@@ -19,7 +19,7 @@ from quakeward.core.capacity_curve import (
     StoreyCurve,
 )
 from quakeward.core.errors import InputError
-from quakeward.core.units import Floats, Ints
+from quakeward.core.units import Flags, Floats, Ints
 
 _STEPS_TO_TARGET = 300
 _GROWTH = 0.02  # no step is longer than this share of the way so far
@@ -54,8 +54,10 @@ class Pushing:
     def loads(self) -> Floats:
         """For a base shear of 1. The modal pattern takes the mode that sways most in this direction."""
         s, floors = self.structure, self.structure.floors
-        mass, (omega, shapes) = floors.mass * floors.ground[self.axis], vibration(s, s.stiffness)
-        elevation = np.array(s.geometry.z_m)[floors.floor]
+        mass, elevation = floors.mass * floors.ground[self.axis], np.array(s.geometry.z_m)[floors.floor]
+        if self.push.pattern != "modal":
+            return floor_forces(self.push.pattern, mass, elevation, np.ones(len(mass)))
+        omega, shapes = vibration(s, s.stiffness)
         # Effective mass times period squared. Where one side is stiff, a higher mode can have the most mass.
         first = np.abs(mass @ shapes / omega).argmax()
         return floor_forces(self.push.pattern, mass, elevation, shapes[:, first])
@@ -96,28 +98,46 @@ class Pushing:
     def _endings(self, path: Path) -> list[tuple[float, PushoverEnd]]:
         s = self.structure
         drift = np.abs(path.moves @ s.drifts[0].T).max(axis=1)
-        sheared = (np.abs(s.checks.weights @ path.forces.T).T / s.checks.capacity)[:, s.checks.fatal]
         beyond = np.column_stack(
             [drift / s.frame.collapse_drift - 1, path.moves @ self.roof / self.target_m - 1, -path.base_shear]
         )
         beyond[0, 2] = -1.0
         reasons: tuple[PushoverEnd, ...] = "collapse", "target", "no_strength"
-        in_shear = _crossings(sheared - 1).min(initial=_NEVER)
+        in_shear = self._brittle(path)[s.checks.fatal].min(initial=_NEVER)
         return [*zip(_crossings(beyond).tolist(), reasons, strict=True), (in_shear, "collapse")]
 
     def is_over(self, path: Path) -> bool:
         return min(self._endings(path))[0] < _NEVER
 
-    def curve(self, path: Path) -> CapacityCurve:
-        s, floors = self.structure, self.structure.floors
+    def _to_end(self, path: Path) -> tuple[PushoverEnd, Floats, Floats, Floats]:
+        """How the push ends, and up to there the places on the path, the base shears and the moves."""
         last, end = min(self._endings(path))
         if last == _NEVER:
             last, end = len(path.moves) - 1, "unconverged"
         steps = np.arange(len(path.moves))
         at = np.append(steps[steps < last - 1e-9], last)
-        table = np.column_stack([path.base_shear, path.moves])
-        table = np.column_stack([np.interp(at, steps, column) for column in table.T])
-        shear, moves = table[:, 0], table[:, 1:]
+        table, before = np.column_stack([path.base_shear, path.moves]), int(last)
+        final = table[before] + (last - before) * (table[min(before + 1, len(table) - 1)] - table[before])
+        table = np.vstack([table[: len(at) - 1], final])
+        return end, at, table[:, 0], table[:, 1:]
+
+    def limit_points(self, path: Path) -> list[tuple[float, float] | None]:
+        """The roof's move and the base shear at DL, SD and NC: `curve(path).first`, without the curve.
+
+        A level that the push ends without reaching is at its end, or None if it did not converge.
+        """
+        end, at, shear, moves = self._to_end(path)
+        furthest = np.maximum.accumulate(moves @ self.roof)
+        brittle, points = self._brittle(path).min(initial=_NEVER), []
+        for places in self._levels(path):
+            place = min(places.min(), brittle)
+            point = float(np.interp(place, at, furthest)), float(np.interp(place, at, shear))
+            points.append(None if place == _NEVER and end == "unconverged" else point)
+        return points
+
+    def curve(self, path: Path) -> CapacityCurve:
+        s, floors = self.structure, self.structure.floors
+        end, at, shear, moves = self._to_end(path)
         roof = moves @ self.roof
         furthest = np.maximum.accumulate(roof)
         kept = np.append(True, roof[1:] > furthest[:-1])
@@ -125,7 +145,7 @@ class Pushing:
         if not kept[-1]:  # the path ends while the roof is moving back, so the curve ends in a drop
             kept[-1], roof[-1] = True, furthest[-1] * (1 + 1e-9)
 
-        found = self._events(path, last)
+        found = self._events(path, at[-1])
         places = [place for place, *_ in found]
         events = [
             HingeEvent(
@@ -163,6 +183,22 @@ class Pushing:
             events=events,
         )
 
+    def _levels(self, path: Path) -> Floats:
+        """Where on the path each gauge reaches DL, SD and NC."""
+        gauges = self.structure.gauges
+        turned = gauges.weights @ path.plastic.T
+        moved, places = turned.any(axis=1), np.full((3, len(turned)), _NEVER)
+        turned = turned[moved].T
+        yielded = _first_step(turned != 0)
+        for level, limits in enumerate(gauges.limits[moved].transpose(2, 1, 0)):
+            beyond = np.maximum(turned - limits[0], -turned - limits[1])
+            places[level, moved] = np.maximum(_crossings(beyond - 1e-15), yielded)
+        return places
+
+    def _brittle(self, path: Path) -> Floats:
+        checks = self.structure.checks
+        return _crossings(np.abs(checks.weights @ path.forces.T).T / checks.capacity - 1)
+
     def _events(self, path: Path, last: float) -> list[_Found]:
         s, found = self.structure, []
 
@@ -170,20 +206,13 @@ class Pushing:
             for row in np.flatnonzero(places <= last + 1e-9).tolist():
                 found.append((places[row], int(members[row]), int(ends[row]), levels[row % len(levels)]))
 
-        def first_step(reached: np.ndarray) -> Floats:
-            return np.where(reached.any(axis=0), reached.argmax(axis=0), _NEVER)
-
-        note(first_step(path.plastic != 0), s.springs.member, s.springs.end, ["yield"])
-        turned = (s.gauges.weights @ path.plastic.T).T
-        yielded = first_step(turned != 0)
+        note(_first_step(path.plastic != 0), s.springs.member, s.springs.end, ["yield"])
         levels: tuple[EventLevel, ...] = "dl", "sd", "nc"
-        for limits, level in zip(s.gauges.limits.transpose(2, 1, 0), levels, strict=True):
-            beyond = np.maximum(turned - limits[0], -turned - limits[1])
-            note(np.maximum(_crossings(beyond - 1e-15), yielded), s.gauges.member, s.gauges.end, [level])
-        used = np.abs(s.checks.weights @ path.forces.T).T / s.checks.capacity
+        for places, level in zip(self._levels(path), levels, strict=True):
+            note(places, s.gauges.member, s.gauges.end, [level])
         braces = [s.geometry.members[member].role == "brace" for member in s.checks.member]
         brittle: list[EventLevel] = ["buckling" if brace else "shear_failure" for brace in braces]
-        note(_crossings(used - 1), s.checks.member, np.full(len(braces), WHOLE), brittle)
+        note(self._brittle(path), s.checks.member, np.full(len(braces), WHOLE), brittle)
         # A column bends two ways, and only the first to reach a level counts.
         firsts: dict[tuple[int, int, EventLevel], _Found] = {}
         for event in sorted(found, key=lambda event: event[0]):
@@ -219,6 +248,10 @@ class Pushing:
                 "The curve shows this as a sudden drop."
             )
         return warnings
+
+
+def _first_step(reached: Flags) -> Floats:
+    return np.where(reached.any(axis=0), reached.argmax(axis=0), _NEVER)
 
 
 def _crossings(values: Floats) -> Floats:

@@ -8,8 +8,9 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from quakeward.analysis.frames.elements import FORCES, Elements
-from quakeward.analysis.frames.floors import Floors, Z, freedoms
+from quakeward.analysis.frames.floors import Floors, Z, carried_freedoms
 from quakeward.analysis.frames.loads import Gravity
+from quakeward.analysis.frames.matrices import Matrix, is_positive
 from quakeward.core.errors import InputError
 from quakeward.core.models.frame import Frame
 from quakeward.core.models.frame.geometry import Geometry
@@ -28,8 +29,8 @@ class Skeleton:
     load: Floats  # what gravity pushes the floors with while they are held
     forces: Floats
     held_forces: Floats
-    member_stiffness: sparse.csr_array
-    coupling: sparse.csr_array  # member forces from the massless degrees of freedom
+    member_stiffness: Matrix
+    coupling: Matrix  # member forces from the massless degrees of freedom
     factors: Any  # of their stiffness
 
     def gravity_forces(self) -> Floats:
@@ -41,11 +42,11 @@ class Skeleton:
 def skeleton(
     frame: Frame, geometry: Geometry, elements: Elements, gravity: Gravity, floors: Floors
 ) -> Skeleton:
-    spread, massless = freedoms(frame, geometry, floors)
-    deformations, members = elements.compatibility(len(geometry.nodes)) @ spread, elements.stiffness()
-    by_floors, by_rest = deformations[:, : len(floors)].toarray(), deformations[:, len(floors) :]
+    carried, massless = carried_freedoms(frame, geometry, floors)
+    deformations, members = elements.compatibility(len(geometry.nodes)), elements.stiffness()
+    by_floors, by_rest = deformations @ carried, deformations[:, massless]
     coupling = members @ by_rest
-    factors = _factorised(geometry, (by_rest.T @ coupling).tocsc(), massless)
+    factors = _factorised(geometry, sparse.csc_array(by_rest.T @ coupling), massless)
     relaxed = by_floors - by_rest @ factors.solve(coupling.T @ by_floors)
     forces = members @ relaxed
     stiffness = relaxed.T @ forces
@@ -61,8 +62,10 @@ def skeleton(
 
 def _factorised(geometry: Geometry, stiffness: sparse.csc_array, massless: Ints) -> Any:
     own = np.maximum(stiffness.diagonal(), 1e-6)
+    held = stiffness.copy()
+    held.setdiag(stiffness.diagonal() + 1e-14 * own)
     factors = splu(
-        (stiffness + sparse.diags_array(1e-14 * own)).tocsc(),
+        held,
         permc_spec="MMD_AT_PLUS_A",
         diag_pivot_thresh=0.0,
         options={"SymmetricMode": True},
@@ -80,8 +83,9 @@ def _factorised(geometry: Geometry, stiffness: sparse.csc_array, massless: Ints)
 
 def _check_sway(floors: Floors, stiffness: Floats, own: Floats) -> None:
     root = np.sqrt(np.maximum(own, 1e-6))
-    resistance, motions = np.linalg.eigh(stiffness / np.outer(root, root))
-    if resistance[0] < _FREE:
+    scaled = stiffness / np.outer(root, root)
+    if not is_positive(scaled - _FREE * np.eye(len(own))):
+        motions = np.linalg.eigh(scaled)[1]
         raise InputError(f"the frame is a mechanism: {loosest(floors, motions[:, 0] / root)}", _REMEDY)
 
 

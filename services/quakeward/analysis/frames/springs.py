@@ -1,6 +1,7 @@
 """Everything that can yield, the deformations that limit states are read from, and the brittle checks."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -65,3 +66,7 @@ class BrittleChecks:
     weights: sparse.csr_array
     capacity: Floats
     fatal: Flags  # a column or wall in shear, whose failure is the building's collapse
+
+    @cached_property
+    def fatal_weights(self) -> sparse.csr_array:
+        return self.weights if self.fatal.all() else self.weights[self.fatal]

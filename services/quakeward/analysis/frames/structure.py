@@ -4,12 +4,12 @@ import functools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from quakeward.analysis.frames.elements import AXIAL, BENDING, FORCES, Elements, elements
 from quakeward.analysis.frames.floors import Floors, floors
 from quakeward.analysis.frames.hinges import Hinging
 from quakeward.analysis.frames.loads import Gravity, gravity
+from quakeward.analysis.frames.matrices import Matrix, is_positive, matrix_of
 from quakeward.analysis.frames.skeleton import Skeleton, loosest, skeleton
 from quakeward.analysis.frames.springs import DAMPER, SHEAR, BrittleChecks, Gauges, Springs
 from quakeward.analysis.modal import eigen, rayleigh
@@ -25,10 +25,13 @@ _STEPS_IN_BARE_PERIOD = 100
 _STEPS_IN_PERIOD_WITH_DAMPERS = 50
 _STEPS_IN_SHORTEST_PERIOD = 16
 _FAILURES_NAMED = 3
+FALLS = "the building fails under gravity alone"
 
 
 class GravityFailureError(InputError):
     """The building does not stand under its own weight."""
+
+    hinge_share = 1.0  # of the hinges, those in members that fail; all, where it fails as a whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,7 @@ class Structure:
     failures: dict[int, str]  # what gravity alone does to the members that it breaks
 
     @functools.cached_property
-    def actions(self) -> sparse.csr_array:
+    def actions(self) -> Matrix:
         """The member deformations that each spring's plastic deformation causes, one column a spring."""
         s, number = self.springs, np.arange(len(self.springs))
         direct, web = s.action < SHEAR, s.action == SHEAR
@@ -59,7 +62,7 @@ class Structure:
         ]
         at = np.concatenate(rows), np.concatenate([number[direct], number[web], number[web]])
         values = np.concatenate([np.ones(direct.sum()), turn, turn])
-        return sparse.csr_array((values, at), shape=(FORCES * len(self.elements), len(s)))
+        return matrix_of(values, *at, (FORCES * len(self.elements), len(s)))
 
     def stroke(self, damper: Member) -> Floats:
         axis = int(damper.bay is not None and damper.bay.direction == "y")
@@ -105,7 +108,7 @@ class Structure:
         forces: Floats = self.actions.T @ self.skeleton.held_forces + self.spring_forces @ sway
         return forces
 
-    @property
+    @functools.cached_property
     def gravity_yield_share(self) -> float:
         """The share of the hinges and braces that gravity alone takes past yield."""
         s, force = self.springs, self.elastic_gravity
@@ -164,7 +167,8 @@ class Structure:
 
     @functools.cached_property
     def bare_frequency(self) -> float:
-        return float(eigen(self.skeleton.stiffness, self.floors.mass)[0][0])
+        root = np.sqrt(self.floors.mass)
+        return float(np.sqrt(np.linalg.eigvalsh(self.skeleton.stiffness / np.outer(root, root))[0]))
 
     def _sway_frequencies(self, stiffness: Floats) -> Floats:
         """By x or y: those of the frame seen as one mass a floor, without the floors' own vibration."""
@@ -187,13 +191,15 @@ class Structure:
         if failures or forces is None:
             named = [f"{self.geometry.members[member].id} {what}" for member, what in failures.items()]
             more = [f"and {len(named) - _FAILURES_NAMED} more members fail"] * (len(named) > _FAILURES_NAMED)
-            raise _falls("; ".join(named[:_FAILURES_NAMED] + more) or "its hinges form a mechanism")
+            error = _falls("; ".join(named[:_FAILURES_NAMED] + more) or "its hinges form a mechanism")
+            if failures:
+                error.hinge_share = float(np.isin(self.gauges.member, list(failures)).mean())
+            raise error
 
 
 def _falls(how: str) -> GravityFailureError:
     return GravityFailureError(
-        f"the building fails under gravity alone: {how}",
-        "Check the loads, spans, sections and bars, and their units.",
+        f"{FALLS}: {how}", "Check the loads, spans, sections and bars, and their units."
     )
 
 
@@ -243,8 +249,8 @@ def _checked(keyed: _Keyed) -> Structure:
             f"outside {SHORTEST_PERIOD_S:g} to {LONGEST_PERIOD_S:g} s",
             "Check that lengths are in m, loads in kN/m² and masses in t.",
         )
-    resistance, motions = np.linalg.eigh(structure.skeleton.stiffness - structure.geometric)
-    if resistance[0] <= 0:
+    if not is_positive(resistance := structure.skeleton.stiffness - structure.geometric):
+        motions = np.linalg.eigh(resistance)[1]
         raise _falls(f"it buckles, and {loosest(structure.floors, motions[:, 0])}")
     if not structure.gravity_yield_share:
         structure.check_gravity(structure.elastic_gravity, at_rest)

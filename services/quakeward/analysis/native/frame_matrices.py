@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakeward.analysis.frames.floors import Floors
+from quakeward.analysis.frames.matrices import dense
 from quakeward.analysis.frames.springs import DAMPER
 from quakeward.analysis.frames.structure import Structure
 from quakeward.analysis.native.frame_springs import (
@@ -41,12 +42,30 @@ class Condensed:
     moving: int
     forces: int
     limits: Floats  # a run has collapsed when an entry of `y` reaches its limit in size
+    link_rotations: Floats  # from the springs' plastic deformations
 
     def response(self, flexibility: NDArray[np.floating]) -> Floats:
         """How `y` follows each spring's plastic deformation, where the floors have this flexibility."""
         transfer = aligned_zeros(*self.by_plastic.shape)
         np.matmul(self.structure.spring_forces @ flexibility, self.by_floors, out=transfer)
         transfer += self.by_plastic
+        return in_lanes(transfer)
+
+    @functools.cached_property
+    def flexibility(self) -> Floats:
+        return np.linalg.inv(self.structure.stiffness)
+
+    @functools.cached_property
+    def _free_response(self) -> Floats:
+        return self.response(self.flexibility)
+
+    def pushed_response(self, loads: Floats) -> Floats:
+        """`response`, with the displacement that these loads work through held."""
+        moves, transfer = self.flexibility @ loads, aligned_zeros(*self.by_plastic.shape)
+        np.outer(
+            self.structure.spring_forces @ moves / -(loads @ moves), moves @ self.by_floors, out=transfer
+        )
+        transfer += self._free_response.reshape(transfer.shape)
         return in_lanes(transfer)
 
     def under_gravity(self) -> State:
@@ -59,13 +78,13 @@ class Condensed:
         y[: len(s.springs)] = s.elastic_gravity
         state = at_rest(s.springs, y)
         if s.gravity_yield_share:
-            settled = settle_once(state, self.response(np.linalg.inv(s.stiffness)))
+            settled = settle_once(state, self._free_response)
             s.check_gravity(state.y[: len(s.springs)] if settled else None, state.table[:, PLASTIC])
         # Moves and restoring forces are measured from this state. Shears and link rotations are whole.
         state.y[len(s.springs) :] = 0.0
         shears = _shears(s, state.y[: len(s.springs)])
         state.y[self.shears : self.shears + len(shears)] = shears
-        state.y[self.watched :][self.links] = _links(s) @ state.table[:, PLASTIC]
+        state.y[self.watched :][self.links] = self.link_rotations @ state.table[:, PLASTIC]
         return state.table, state.y, state.bounds
 
     @property
@@ -73,29 +92,30 @@ class Condensed:
         """Within the watched group, as is `links`."""
         return slice(2, 2 + len(self.structure.drifts[0]))
 
-    @functools.cached_property
+    @property
     def links(self) -> slice:
-        return slice(self.drifts.stop, self.drifts.stop + len(_links(self.structure)))
+        return slice(self.drifts.stop, self.drifts.stop + len(self.link_rotations))
 
 
 def _shears(s: Structure, forces: Floats) -> Floats:
-    shears: Floats = s.checks.weights[s.checks.fatal] @ forces
+    shears: Floats = s.checks.fatal_weights @ forces
     return shears
 
 
 def _links(s: Structure) -> Floats:
     is_link = np.array([s.geometry.members[member].role == "link" for member in s.gauges.member])
-    rows: Floats = s.gauges.weights[is_link].toarray()
-    return rows
+    return dense(s.gauges.weights[is_link]) if is_link.any() else np.zeros((0, len(s.springs)))
 
 
 def _relaxation(s: Structure) -> Floats:
-    """H: the force that each spring loses when each one deforms, with the floors held."""
+    """The change in each spring's force when each one deforms, with the floors held. It is symmetric."""
     skeleton, dampers = s.skeleton, np.flatnonzero(s.springs.action == DAMPER)
-    loads = (skeleton.coupling.T @ s.actions).tocsc()
-    matrix: Floats = (s.actions.T @ skeleton.member_stiffness @ s.actions).toarray()
-    matrix -= loads.T @ np.ascontiguousarray(skeleton.factors.solve(loads.toarray(order="F")))
-    matrix[dampers, dampers] = s.springs.stiffness[dampers]
+    loads = s.actions.T @ skeleton.coupling
+    # There are fewer joints' freedoms than springs, so inverting takes fewer solutions.
+    flexibility = skeleton.factors.solve(np.eye(loads.shape[1], order="F")).T
+    matrix: Floats = loads @ np.ascontiguousarray((loads @ flexibility).T)
+    matrix -= dense(s.actions.T @ (skeleton.member_stiffness @ s.actions))
+    matrix[dampers, dampers] = -s.springs.stiffness[dampers]
     return matrix
 
 
@@ -108,8 +128,8 @@ def condensed(s: Structure) -> Condensed:
     floors, g, h, links = s.floors, s.spring_forces, _relaxation(s), _links(s)
     ground, drifts = floors.ground[:2], s.drifts[0]
     groups: list[list[tuple[Floats | None, Floats | None]]] = [
-        [(g, -h)],
-        [(_shears(s, g), -_shears(s, h))],
+        [(g, h.T)],
+        [(_shears(s, g), _shears(s, h))],
         [(floors.mean[:2, -1], None), (drifts, None), (None, links)],
         [(np.eye(len(floors)), None), (_centres(floors), None), (ground @ s.viscous, None)],
         [(s.stiffness, -g.T), (ground @ s.stiffness, -ground @ g.T)],
@@ -126,4 +146,4 @@ def condensed(s: Structure) -> Condensed:
     limits, capacity = np.full(starts[-1], np.inf), s.checks.capacity[s.checks.fatal]
     limits[starts[1] :][: len(capacity)] = capacity
     limits[starts[2] + 2 :][: len(drifts)] = s.frame.collapse_drift
-    return Condensed(s, *matrices, starts[1], starts[2], starts[3], starts[4], limits)
+    return Condensed(s, *matrices, starts[1], starts[2], starts[3], starts[4], limits, links)

@@ -16,20 +16,24 @@ from quakeward.core.units import Floats
 
 
 def pushover(structure: Structure, push: Push) -> CapacityCurve:
-    pushing, c = Pushing(structure, push), condensed(structure)
+    pushing = Pushing(structure, push)
+    return pushing.curve(path_of(pushing))
+
+
+def path_of(pushing: Pushing, *, until_nc: bool = False) -> Path:
+    """`until_nc` stops once a degrading hinge has passed NC, and leaves the path up to there the same."""
+    structure, c = pushing.structure, condensed(pushing.structure)
     count, springs = len(structure.floors), len(structure.springs)
-    flexibility = np.linalg.inv(structure.stiffness)
-    moves = flexibility @ pushing.loads
-    transfer = c.response(flexibility - np.outer(moves, moves) / (pushing.loads @ moves))
-    limits = c.limits.copy()
+    transfer, limits = c.pushed_response(pushing.loads), c.limits.copy()
     limits[c.watched + pushing.axis] = pushing.target_m
 
     steps, base = pushing.steps(), c.forces + count + pushing.axis
     y, plastic = np.empty((len(steps) + 1, len(limits))), np.empty((len(steps) + 1, springs))
     rate = pushing.elastic_shape @ c.by_floors
-    made = _push(c.under_gravity(), transfer, rate, steps, limits * (1 + 1e-12), base, y, plastic)
+    caps = np.where(until_nc & structure.springs.degrading[:, None], structure.springs.cap + 1e-12, np.inf)
+    made = _push(c.under_gravity(), transfer, rate, steps, limits * (1 + 1e-12), caps, base, y, plastic)
     y = y[:made]
-    return pushing.curve(Path(y[:, c.moving : c.moving + count], y[:, base], y[:, :springs], plastic[:made]))
+    return Path(y[:, c.moving : c.moving + count], y[:, base], y[:, :springs], plastic[:made])
 
 
 @kernel
@@ -39,6 +43,7 @@ def _push(
     rate: Floats,
     steps: Floats,
     limits: Floats,
+    caps: Floats,
     base: int,
     y: Floats,
     plastic: Floats,
@@ -48,6 +53,7 @@ def _push(
         over = step == len(steps) or (step > 0 and s.y[base] <= 0.0)
         for i in range(len(s.table)):
             plastic[step, i] = s.table[i, PLASTIC]
+            over |= not -caps[i, 1] < plastic[step, i] < caps[i, 0]
         for row in range(len(rate)):
             y[step, row] = s.y[row]
             over |= not abs(s.y[row]) < limits[row]

@@ -26,9 +26,9 @@ def interaction(r: Rectangle) -> tuple[Floats, Floats]:
     axis = r.depth * _NEUTRAL_AXES
     block = np.minimum(share * axis, r.depth)
     concrete = efficiency * strength * r.width * block
-    steel = areas * np.clip(r.steel_modulus * crushing * (1 - depths / axis[:, None]), -r.fy, r.fy)
-    moment = concrete * (r.depth - block) / 2 + steel @ (r.depth / 2 - depths)
-    return KPA * (concrete + steel.sum(axis=1)), KPA * moment
+    stress = np.clip(r.steel_modulus * crushing * (1 - depths[:, None] / axis), -r.fy, r.fy)
+    moment = concrete * (r.depth - block) / 2 + areas * (r.depth / 2 - depths) @ stress
+    return KPA * (concrete + areas @ stress), KPA * moment
 
 
 def moment_capacity(r: Rectangle, axial_kn: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """A reinforced concrete rectangle, as seen when it bends one way."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -39,12 +40,12 @@ class Rectangle:
     jacket: Jacket | None = None
     tie_diameter: float = 0.0
 
-    @property
+    @cached_property
     def d(self) -> float:
         """The depth of the tension bars."""
         return max(depth for depth, _ in self.bars)
 
-    @property
+    @cached_property
     def d_compression(self) -> float:
         return min(depth for depth, _ in self.bars)
 
@@ -55,6 +56,10 @@ class Rectangle:
 
     def bar_areas(self) -> tuple[float, float, float]:
         """The area of the tension bars, of the compression bars, and of those between."""
+        return self._bar_areas
+
+    @cached_property
+    def _bar_areas(self) -> tuple[float, float, float]:
         # Corner bars of unequal size lie a few millimetres apart, and are still one layer.
         near, far = self.d_compression + 0.015, self.d - 0.015
         tension = sum(area for depth, area in self.bars if depth >= far)

@@ -49,6 +49,7 @@ def _standard(name: str) -> str:
     return re.sub(r"^HE(\d+)([ABM])$", r"HE\2\1", plain)
 
 
+@functools.lru_cache(maxsize=1024)
 def find_shape(name: str) -> Shape | None:
     """Case and spaces do not matter, and "HE 300 B" is "HEB300"."""
     return shapes().get(_standard(name))

@@ -1,5 +1,6 @@
 """The frame's model file."""
 
+import functools
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -16,6 +17,12 @@ from quakeward.core.models.frame.sections import Name, Section, SteelSection
 M = TypeVar("M", Concrete, Steel, Frp)
 
 _KINDS_OF_DEFAULT_MATERIALS = {"concrete": "concrete", "rebar": "steel", "steel": "steel", "frp": "frp"}
+
+
+@functools.lru_cache(maxsize=1024)
+def _catalogued(shape: str) -> SteelSection:
+    """Always the same object, so that the members of one shape are assembled together."""
+    return SteelSection(shape=shape)
 
 
 class Frame(Building):
@@ -49,7 +56,7 @@ class Frame(Building):
         return bool(self.grid.y_spans_m)
 
     def section(self, name: str) -> Section:
-        return self.sections.get(name) or SteelSection(shape=name)
+        return self.sections.get(name) or _catalogued(name)
 
     def material(self, name: str, kind: type[M]) -> M:
         material = self.materials[name]

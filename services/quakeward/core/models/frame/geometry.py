@@ -44,7 +44,7 @@ class Node:
     joint: int
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # not frozen, which would double the time to lay out a frame
 class Member:
     """Runs upwards, or towards higher x or y. Braces cut a beam into parts."""
 
@@ -80,8 +80,17 @@ class Geometry:
     panels: tuple[tuple[int, int, int], ...]  # the storey, x bay and y bay of each piece of floor, from 0
 
 
+# A frame is laid out when it is checked, and as a rule again straight afterwards.
+_recent: list[tuple["Frame", Geometry]] = []
+
+
 def geometry(frame: "Frame") -> Geometry:
-    return _Builder(frame).build()
+    for known, layout in tuple(_recent):
+        if known is frame:
+            return layout
+    layout = _Builder(frame).build()
+    _recent[:] = [(frame, layout), *_recent[:3]]
+    return layout
 
 
 def _chosen(numbers: Sequence[int], count: int) -> Sequence[int]:
@@ -131,7 +140,7 @@ class _Builder:
         )
 
     def _add(self, name: str, role: Role, storey: int, nodes: tuple[int, int], **keys: Any) -> None:
-        start, end = (self.nodes[node].at for node in nodes)
+        start, end = self.nodes[nodes[0]].at, self.nodes[nodes[1]].at
         self.members.append(Member(name, role, storey + 1, nodes, start, end, **keys))
 
     def _joint(self, floor: int, i: int, j: int) -> int:
@@ -198,7 +207,7 @@ class _Builder:
         }
         for place in self._places(AtColumns()):
             (storey, i, j), keys = place, given[place]
-            beside = any((storey, i - a, j - b) in framed for a in (0, 1) for b in (0, 1))
+            beside = not framed.isdisjoint(product((storey,), (i, i - 1), (j, j - 1)))
             if keys.get("missing", not beside):
                 continue
             name = f"column x{i + 1}{f' y{j + 1}' * frame.is_3d} storey {storey + 1}"
@@ -267,7 +276,7 @@ class _Builder:
     def _beam(self, bay: Bay, keys: dict[str, Any], braced: tuple[KeyPath, Braces] | None) -> None:
         span = self._span(bay)
         link = self._work_points(bay, *braced) if braced else (0.0, 0.0)
-        parts = list(pairwise(sorted({0.0, *link, span})))
+        parts = list(pairwise(sorted({0.0, *link, span}))) if braced else [(0.0, span)]
         for letter, (near, far) in zip("abc", parts, strict=False):
             is_link, section = (near, far) == link, self.frame.section(keys["section"])
             if braced and is_link:
@@ -291,7 +300,7 @@ class _Builder:
                 bay=bay,
                 hinged=(may_yield[0] and not pinned[0], may_yield[1] and not pinned[1]),
                 pinned=pinned,
-                connection_stiffness=tuple(keys["connection"] * each for each in at_column),
+                connection_stiffness=(keys["connection"] * at_column[0], keys["connection"] * at_column[1]),
                 load_kn_per_m=keys["load"],
             )
 
