@@ -1,9 +1,65 @@
-"""The queued work."""
+"""The queued work on surveys."""
+
+import asyncio
 
 from quakeward.analysis.dispatch import Dispatcher
+from quakeward.analysis.surveys.work import Notes, SurveyBatch
+from quakeward.core.api.analysis import Outcomes
+from quakeward.core.api.ensembles import Refusal
 from quakeward.core.api.surveys import RunSurveyAnalysisRequest, SurveyAnalysisResult
+from quakeward.core.columns import read_notes
+from quakeward.core.surveys.conventions import ASSUMPTIONS
+from quakeward.core.surveys.outputs import SURVEY_RESULTS
+from quakeward.core.surveys.results import SurveyResults
 from quakeward.runtime.job import Job
+
+_SURVEYS_IN_A_BATCH = {"native": 16, "opensees": 1}
+_WORTH_PROCESSES = 100  # surveys; starting a process costs as much as about 30
 
 
 async def run(dispatcher: Dispatcher, job: Job, request: RunSurveyAnalysisRequest) -> SurveyAnalysisResult:
-    raise NotImplementedError
+    engine = request.options.engine or "native"
+    options, size = request.options.model_copy(update={"engine": engine}), _SURVEYS_IN_A_BATCH[engine]
+    starts = range(0, len(request.surveys), size)
+
+    def load(index: int) -> SurveyBatch:
+        return SurveyBatch(
+            surveys=request.surveys[starts[index] : starts[index] + size],
+            options=options,
+            holds_gil=engine == "native" and len(request.surveys) >= _WORTH_PROCESSES,
+        )
+
+    def read(data: bytes) -> tuple[tuple[SurveyResults, Notes], Outcomes]:
+        notes = Notes.model_validate_json(read_notes(data))
+        return (SurveyResults.from_parquet(data), notes), notes.outcomes
+
+    answers = await dispatcher.batches(job, "Pushing over buildings", len(starts), load, read, SURVEY_RESULTS)
+
+    def store() -> str:
+        data = SurveyResults.joined([table for table, _ in answers]).to_parquet()
+        return job.artefacts.put(data, SURVEY_RESULTS, job.provenance())
+
+    def reasons(key: str) -> list[Refusal]:
+        return [
+            Refusal(model_index=start + index, reason=reason)
+            for start, (_, notes) in zip(starts, answers, strict=True)
+            for index, reason in getattr(notes, key).items()
+        ]
+
+    refusals, warnings = reasons("refusals"), []
+    if refusals:
+        first = request.surveys[refusals[0].model_index].name or f"survey {refusals[0].model_index + 1}"
+        warnings.append(
+            f"{len(refusals):,} of {len(request.surveys):,} buildings have no result. "
+            f"The first is {first}: {refusals[0].reason}"
+        )
+    return SurveyAnalysisResult(
+        results_table=await asyncio.to_thread(store),
+        engine=engine,
+        outcomes=sum((notes.outcomes for _, notes in answers), Outcomes()),
+        gravity_failures=reasons("gravity_failures"),
+        refusals=refusals,
+        assumptions=ASSUMPTIONS,
+        warnings=warnings,
+        provenance=job.provenance(),
+    )

@@ -1,15 +1,78 @@
 """The batch that goes to a worker."""
 
+import contextlib
 from typing import Literal
+
+import numpy as np
+from pydantic import Field
 
 from quakeward.analysis.engine import Engine
 from quakeward.analysis.portable import Portable
-from quakeward.core.api.analysis import AnalysisOptions
+from quakeward.core.api.analysis import AnalysisOptions, Outcomes
+from quakeward.core.errors import InputError, JobCancelledError, QuakewardError, UnavailableError
+from quakeward.core.models import Frame
+from quakeward.core.runs import STATUSES, UNCONVERGED
+from quakeward.core.surveys import Survey
+from quakeward.core.surveys.generator import frame_of
+from quakeward.core.surveys.outputs import GRAVITY_INDEX, OUTPUTS
+from quakeward.core.surveys.results import SurveyResults
+from quakeward.core.surveys.stock import Stock
+
+
+class Notes(Portable):
+    """Travels in the table's metadata. Keys count the batch's surveys from 0."""
+
+    outcomes: Outcomes = Outcomes()
+    gravity_failures: dict[int, str] = Field(default_factory=dict)
+    refusals: dict[int, str] = Field(default_factory=dict)
 
 
 class SurveyBatch(Portable):
     kind: Literal["surveys"] = "surveys"
+    surveys: tuple[Survey, ...]
     options: AnalysisOptions  # with the engine chosen
+    holds_gil: bool = False
 
     def perform(self, engine: Engine) -> bytes:
-        raise NotImplementedError
+        from quakeward.analysis.frames.structure import FALLS
+        from quakeward.analysis.surveys.capacity import capacities
+
+        columns = {name: np.full(len(self.surveys), np.nan) for name in OUTPUTS}
+        counts, fallen, refused = dict.fromkeys(STATUSES, 0), {}, {}
+        for index, survey in enumerate(self.surveys):
+            try:
+                frame = frame_of(survey)
+                found = capacities(frame, engine if self.options.engine == "opensees" else None)
+                for name, value in (found | {GRAVITY_INDEX: 0.0}).items():
+                    columns[name][index] = value
+                counts["ok"] += 1
+            except (JobCancelledError, UnavailableError):
+                raise
+            except InputError as error:
+                # An error that comes from OpenSees's process has kept only its words.
+                if (cause := error.problems[0].cause).startswith(FALLS):
+                    columns[GRAVITY_INDEX][index] = getattr(error, "hinge_share", 0) or _share_that_fails(
+                        frame
+                    )
+                    fallen[index] = cause.removeprefix(f"{FALLS}: ")
+                    counts["collapsed"] += 1
+                else:
+                    refused[index] = str(error)
+            except QuakewardError as error:
+                refused[index] = str(error)
+                counts[STATUSES[getattr(error, "status", UNCONVERGED)]] += 1
+        notes = Notes(outcomes=Outcomes(**counts), gravity_failures=fallen, refusals=refused)
+        return SurveyResults(columns | Stock.of(self.surveys).totals).to_parquet(notes.model_dump_json())
+
+
+def _share_that_fails(frame: Frame) -> float:
+    """By the native engine, where that can count them and agrees."""
+    from quakeward.analysis.frames.structure import GravityFailureError
+    from quakeward.analysis.surveys.capacity import capacities
+
+    with contextlib.suppress(QuakewardError):
+        try:
+            capacities(frame)
+        except GravityFailureError as error:
+            return error.hinge_share
+    return GravityFailureError.hinge_share

@@ -20,11 +20,20 @@ ASSUMPTIONS = (
     f"The outer walls weigh {INFILL_KPA:g} kN/m² of elevation, and rest on the edge beams.",
     "Edge beams run all round. They are as deep as the main beams, and their width, bars and ties are "
     "in proportion to their load.",
-    "Secondary beams are square kerbs as deep as the slab, with four bars of 12 mm and ties of 6 mm at 300 mm.",
+    "Secondary beams are square kerbs as deep as the slab, with four bars of 12 mm "
+    "and ties of 6 mm at 300 mm.",
     f"A beam's bottom bars are {100 * BOTTOM_OVER_TOP:g} % of its top bars, all along it. "
     "A column's are eight equal bars.",
     f"The cylinder strength is {CYLINDER_OVER_CUBE:g} of the cube strength. Cracked beams have "
-    f"{100 * CRACKED_BEAM:g} % of their gross bending stiffness, and cracked columns {100 * CRACKED_COLUMN:g} %.",
+    f"{100 * CRACKED_BEAM:g} % of their gross bending stiffness, "
+    f"and cracked columns {100 * CRACKED_COLUMN:g} %.",
+    "Hinges at the members' ends follow Eurocode 8-3, with Lv half the member. θu is divided by γel = 1.5, and "
+    "by 1.2 without seismic detailing. SD is ¾ θu.",
+    "Flexure takes the strengths as given, at the axial load under gravity. Shear follows Eurocode 2, with "
+    "the concrete divided by 1.5 and the steel by 1.15. A brittle failure reaches DL, SD and NC at once.",
+    f"Loads are in proportion to mass, with {100 * LIVE_FACTOR:g} % of the live load, and push towards "
+    "higher x and higher y. P-delta is included. A column's two hinge axes are independent.",
+    "Joints do not fail, and infill walls, stairs and slabs add neither stiffness nor strength.",
 )
 
 

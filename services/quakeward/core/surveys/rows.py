@@ -6,14 +6,12 @@ from typing import Any
 from quakeward.core.errors import InputError, Problem
 from quakeward.core.numerals import quoted, to_number
 from quakeward.core.schema import KeyPath, parse
-from quakeward.core.surveys.survey import MOST_STOREYS, Survey
+from quakeward.core.surveys.survey import FLAGS, LIST_LIMITS, MOST_STOREYS, Survey
 from quakeward.core.tables import Column, Table, to_key
 
 KEYS = tuple(key for key in Survey.model_fields if key != "name")
 REQUIRED = tuple(key for key in KEYS if Survey.model_fields[key].is_required())
 
-_LISTS = "x_spans_m", "y_spans_m", "storey_heights_m"
-_FLAGS = tuple(key for key in KEYS if Survey.model_fields[key].annotation is bool)
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _UNITS = {"_mm2_per_m": ("mm2_m", "mm2_per_m"), "_mm2": ("mm2",), "_m": ("m",)} | {
     "_mpa": ("mpa", "n_mm2"),
@@ -109,9 +107,9 @@ def _numbers(table: Table, column: Column) -> list[float | InputError]:
 
 def _worded(key: str, text: str) -> Any:
     """The value of a cell that is not a plain number, or else Ellipsis."""
-    if key in _LISTS:
+    if key in LIST_LIMITS:
         return _lengths(text)
-    if key in _FLAGS:
+    if key in FLAGS:
         answer = _ANSWERS.get(text.lower().removesuffix(".0"))
         return (
             InputError(f"{quoted(text)} is not an answer", "Write yes or no.") if answer is None else answer

@@ -12,6 +12,24 @@ from quakeward.core.schema import InvalidValueError, Number, Schema
 
 MOST_SPANS, MOST_STOREYS = 12, 15
 TIE_LEGS = 2
+_SPAN, _SIDE = (1.0, 15.0, "m"), (0.15, 1.5, "m")
+_BARS, _TIES = (150.0, 15_000.0, "mm²"), (50.0, 10_000.0, "mm²/m")
+# Beyond these, a value must be in another unit.
+LIST_LIMITS = {"x_spans_m": _SPAN, "y_spans_m": _SPAN, "storey_heights_m": (2.0, 8.0, "m")}
+NUMBER_LIMITS = {
+    "concrete_cube_mpa": (7.0, 100.0, "MPa"),
+    "steel_yield_mpa": (150.0, 700.0, "MPa"),
+    "column_x_m": _SIDE,
+    "column_y_m": _SIDE,
+    "column_bars_mm2": _BARS,
+    "column_ties_mm2_per_m": _TIES,
+    "beam_depth_m": _SIDE,
+    "beam_width_m": _SIDE,
+    "beam_bars_mm2": _BARS,
+    "beam_ties_mm2_per_m": _TIES,
+    "live_kpa": (0.0, 20.0, "kN/m²"),
+}
+FLAGS = "tapered_columns", "cracked", "secondary_beams", "rigid_floors", "seismic_detailing"
 
 
 def _area_of_bars(given: Any) -> Any:
@@ -42,15 +60,14 @@ class ColumnPlace(Schema):
     y_line: Annotated[int, Field(strict=True, ge=1)]
 
 
-_Spans = Annotated[
-    tuple[Annotated[Number, within(1, 15, "m")], ...], Field(min_length=1, max_length=MOST_SPANS)
-]
+_Spans = Annotated[tuple[Annotated[Number, within(*_SPAN)], ...], Field(min_length=1, max_length=MOST_SPANS)]
 _Heights = Annotated[
-    tuple[Annotated[Number, within(2, 8, "m")], ...], Field(min_length=1, max_length=MOST_STOREYS)
+    tuple[Annotated[Number, within(*LIST_LIMITS["storey_heights_m"])], ...],
+    Field(min_length=1, max_length=MOST_STOREYS),
 ]
-_Side = Annotated[Number, within(0.15, 1.5, "m")]
-_Bars = Annotated[Number, within(150, 15_000, "mm²"), BeforeValidator(_area_of_bars)]
-_Ties = Annotated[Number, within(50, 10_000, "mm²/m"), BeforeValidator(_area_of_ties)]
+_Side = Annotated[Number, within(*_SIDE)]
+_Bars = Annotated[Number, within(*_BARS), BeforeValidator(_area_of_bars)]
+_Ties = Annotated[Number, within(*_TIES), BeforeValidator(_area_of_ties)]
 
 
 class Survey(Schema):
@@ -65,8 +82,8 @@ class Survey(Schema):
     y_spans_m: _Spans
     storey_heights_m: _Heights
     floor_span: Direction
-    concrete_cube_mpa: Annotated[Number, within(7, 100, "MPa")]
-    steel_yield_mpa: Annotated[Number, within(150, 700, "MPa")]
+    concrete_cube_mpa: Annotated[Number, within(*NUMBER_LIMITS["concrete_cube_mpa"])]
+    steel_yield_mpa: Annotated[Number, within(*NUMBER_LIMITS["steel_yield_mpa"])]
     column_x_m: _Side
     column_y_m: _Side
     column_bars_mm2: _Bars
@@ -75,7 +92,7 @@ class Survey(Schema):
     beam_width_m: _Side
     beam_bars_mm2: _Bars
     beam_ties_mm2_per_m: _Ties
-    live_kpa: Annotated[Number, within(0, 20, "kN/m²")] = 2.0
+    live_kpa: Annotated[Number, within(*NUMBER_LIMITS["live_kpa"])] = 2.0
     tapered_columns: StrictBool = False
     cracked: StrictBool = True
     secondary_beams: StrictBool = True
