@@ -53,7 +53,7 @@ class Condensed:
 
     @functools.cached_property
     def flexibility(self) -> Floats:
-        return np.linalg.inv(self.structure.stiffness)
+        return np.linalg.inv(self.structure.stiffness).astype(np.float64, copy=False)
 
     @functools.cached_property
     def _free_response(self) -> Floats:

@@ -27,8 +27,8 @@ ASSUMPTIONS = (
     f"The cylinder strength is {CYLINDER_OVER_CUBE:g} of the cube strength. Cracked beams have "
     f"{100 * CRACKED_BEAM:g} % of their gross bending stiffness, "
     f"and cracked columns {100 * CRACKED_COLUMN:g} %.",
-    "Hinges at the members' ends follow Eurocode 8-3, with Lv half the member. θu is divided by γel = 1.5, and "
-    "by 1.2 without seismic detailing. SD is ¾ θu.",
+    "Hinges at the members' ends follow Eurocode 8-3, with Lv half the member. θu is divided by γel = 1.5, "
+    "and by 1.2 without seismic detailing. SD is ¾ θu.",
     "Flexure takes the strengths as given, at the axial load under gravity. Shear follows Eurocode 2, with "
     "the concrete divided by 1.5 and the steel by 1.15. A brittle failure reaches DL, SD and NC at once.",
     f"Loads are in proportion to mass, with {100 * LIVE_FACTOR:g} % of the live load, and push towards "

@@ -37,9 +37,9 @@ def _frame(s: Survey) -> _Table:
     if s.secondary_beams:
         sections["kerb"] = _kerb(s, float(rule.kerb_side_m(max(joists))))
     x_beams, y_beams = ("main", cross) if main == "x" else (cross, "main")
-    beams = [] if s.secondary_beams else [{"direction": s.floor_span, "missing": True}]
+    beams: list[_Table] = [] if s.secondary_beams else [{"direction": s.floor_span, "missing": True}]
     for direction, last in (("x", len(s.y_spans_m) + 1), ("y", len(s.x_spans_m) + 1)):
-        edges = {"direction": direction, "lines": [1, last]}
+        edges: _Table = {"direction": direction, "lines": [1, last]}
         beams.append(edges | {"section": "edge", "missing": False})
         for load in dict.fromkeys(walls[1:]):
             under = [storey for storey, each in enumerate(walls[1:], 1) if each == load]

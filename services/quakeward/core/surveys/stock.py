@@ -73,7 +73,7 @@ class Stock:
         return np.asarray((self[key] > 0).sum(axis=0, dtype=self[key].dtype))
 
     def last(self, key: str) -> Floats:
-        return np.take_along_axis(self[key], self.count(key).astype(int)[None] - 1, axis=0)[0]
+        return np.asarray(self[key][self.count(key).astype(int) - 1, np.arange(len(self))])
 
     @cached_property
     def column_count(self) -> Floats:
