@@ -23,7 +23,6 @@ from pytest import approx
 
 from quakeward.analysis.frames.hinges import LEAST_HARDENING
 from quakeward.analysis.frames.structure import frame_structure
-from quakeward.analysis.native.frame_history import histories_with_links
 from quakeward.core.capacity_curve import Push
 from quakeward.core.models import Oscillator
 from quakeward.core.motion import Shaking
@@ -172,9 +171,8 @@ def test_link_rotation_follows_from_plastic_drift():
     curve = NATIVE.pushover(frame, Push())
     yield_m = first_yield(curve).roof_m
     assert curve.first("sd").roof_m - yield_m == approx(0.11 * 0.8 * HEIGHT / SPAN, rel=0.01)
-    runs, links = histories_with_links(
-        frame_structure(frame), Shaking(strong_part(0, 4)), np.array([8.0]), None
-    )
+    runs = NATIVE.histories(frame, Shaking(strong_part(0, 4)), np.array([8.0]), None)
+    links = runs.peak_link_rotations
     assert links[0, 0] > 0.01
     assert links[0, 0] == approx((runs.peak_roof_m[0] - yield_m) / HEIGHT * SPAN / 0.8, rel=0.02)
 

@@ -1,7 +1,7 @@
 """The outcome of time-history analyses, many at a time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Literal, Self, get_args
 
 import numpy as np
@@ -23,6 +23,12 @@ class Responses:
     peak_drifts: Floats  # one column a storey
     residual_drifts: Floats  # one column a storey; known only for runs that are ok
     peak_floor_accels_g: Floats  # absolute acceleration, one column a floor above the ground
+    # Plastic, one column a link, in the order of a frame's gauges. Only lumped hinges give them.
+    peak_link_rotations: Floats = field(default_factory=lambda: np.empty((0, 0)))
+
+    def __post_init__(self) -> None:
+        if not self.peak_link_rotations.size:
+            object.__setattr__(self, "peak_link_rotations", np.empty((len(self), 0)))
 
     def __len__(self) -> int:
         return len(self.status)
@@ -40,10 +46,16 @@ class Responses:
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
-        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+        columns = {each.name: [getattr(part, each.name) for part in parts] for each in fields(cls)}
+        if links := max(part.peak_link_rotations.shape[1] for part in parts):
+            columns["peak_link_rotations"] = [  # a lost run does not know how many links there are
+                known if known.size else np.full((len(known), links), np.nan)
+                for known in columns["peak_link_rotations"]
+            ]
+        return cls(*map(np.concatenate, columns.values()))
 
     def rows(self, index: Ints) -> Self:
-        return type(self)(*(getattr(self, field.name)[index] for field in fields(self)))
+        return type(self)(*(getattr(self, each.name)[index] for each in fields(self)))
 
 
 def exceedance(status: Ints, peak_drift: Floats, limit: float) -> tuple[Flags, Flags]:

@@ -1,9 +1,128 @@
 """The queued work."""
 
-from quakeward.analysis.dispatch import Dispatcher
-from quakeward.core.api.links import LinkScalingResult, RunLinkScalingRequest
+import asyncio
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from quakeward.analysis.dispatch import Dispatcher, failure_warnings, waveforms_of
+from quakeward.analysis.engines import choose
+from quakeward.analysis.links.work import LinkBatch, LinkNotes
+from quakeward.core.api.analysis import EngineName, Outcomes
+from quakeward.core.api.links import RUNS_FOR_A_RECORD, LinkCheck, LinkScalingResult, RunLinkScalingRequest
+from quakeward.core.columns import read_notes
+from quakeward.core.errors import InputError
+from quakeward.core.link_points import LINK_POINTS, LinkPoints
 from quakeward.runtime.job import Job
+
+_BATCH_S, _RUN_S_FOR_A_STOREY = 1.0, 4e-4
+_LEVELS = 4
+_AGREEMENT = 0.01
 
 
 async def run(dispatcher: Dispatcher, job: Job, request: RunLinkScalingRequest) -> LinkScalingResult:
-    raise NotImplementedError
+    waveforms = functools.cache(lambda index: waveforms_of(job, request.records[index]))
+
+    def batch(
+        frame: int, records: Sequence[int], engine: EngineName, scale: float | None = None
+    ) -> LinkBatch:
+        return LinkBatch(
+            frame=request.frames[frame],
+            frame_index=frame,
+            records={record: waveforms(record) for record in records},
+            max_scale=request.max_scale,
+            tolerance=request.tolerance,
+            only_scale=scale,
+            options=request.options.model_copy(update={"engine": engine}),
+        )
+
+    cut = await asyncio.to_thread(_cut, request)
+    answers = await dispatcher.batches(
+        job, "Scaling the records", len(cut), lambda index: batch(*cut[index]), _read, LINK_POINTS
+    )
+    points = LinkPoints.joined([part for part, _ in answers])
+    of_frame = {frame: notes for (frame, *_), (_, notes) in zip(cut, answers, strict=True)}
+    outcomes = sum((notes.outcomes for _, notes in answers), Outcomes())
+    warnings = failure_warnings(outcomes)
+    if missed := _LEVELS * len(request.frames) * len(request.records) - len(points):
+        warnings.append(
+            f"{missed:,} points are missing: before the level was reached, the frame collapsed, a run failed, "
+            f"or the record's scale passed {request.max_scale:g}."
+        )
+
+    sample, checks = _sample(points, request.opensees_checks), []
+
+    def again(index: int) -> LinkBatch:
+        row = sample[index]
+        return batch(
+            int(points.frame_index[row]), [int(points.record_index[row])], "opensees", points.scale[row]
+        )
+
+    try:
+        repeats = await dispatcher.batches(
+            job, "Checking in OpenSees", len(sample), again, _read, LINK_POINTS
+        )
+    except InputError as error:  # OpenSees is not installed, which must not cost the user the points
+        warnings.append(f"No point was checked in OpenSees: {error}")
+        job.repeatable = False
+    else:
+        checks = [
+            _check(request, points, row, repeat[0]) for row, repeat in zip(sample, repeats, strict=True)
+        ]
+        for check, (_, notes) in zip(checks, repeats, strict=True):
+            warnings += _doubts(check, notes.outcomes)
+    return LinkScalingResult(
+        points_table=await asyncio.to_thread(
+            job.artefacts.put, points.to_parquet(), LINK_POINTS, job.provenance()
+        ),
+        first_periods_s=[notes.first_period_s for notes in of_frame.values()],
+        yield_roofs_m=[notes.yield_roof_m for notes in of_frame.values()],
+        outcomes=outcomes,
+        checks=checks,
+        warnings=warnings,
+        provenance=job.provenance(),
+    )
+
+
+def _cut(request: RunLinkScalingRequest) -> list[tuple[int, range, EngineName]]:
+    """Each batch's frame, records and engine."""
+    cut, records = [], range(len(request.records))
+    for index, frame in enumerate(request.frames):
+        engine = choose(frame, request.options.engine)[0]
+        seconds = len(records) * RUNS_FOR_A_RECORD * _RUN_S_FOR_A_STOREY * len(frame.storeys)
+        size = math.ceil(len(records) / math.ceil(seconds / _BATCH_S)) if engine == "native" else 1
+        cut += [(index, records[at : at + size], engine) for at in records[::size]]
+    return cut
+
+
+def _read(data: bytes) -> tuple[tuple[LinkPoints, LinkNotes], Outcomes]:
+    notes = LinkNotes.model_validate_json(read_notes(data))
+    return (LinkPoints.from_parquet(data), notes), notes.outcomes
+
+
+def _sample(points: LinkPoints, count: int) -> list[int]:
+    """One row at random from each of `count` equal stretches of the points beyond first yield."""
+    rows, random = np.flatnonzero(points.level_index > 0), np.random.default_rng(0)
+    stretches = np.array_split(rows, count) if count else []
+    return [int(random.choice(stretch)) for stretch in stretches if len(stretch)]
+
+
+def _check(request: RunLinkScalingRequest, points: LinkPoints, row: int, theirs: LinkPoints) -> LinkCheck:
+    return LinkCheck(
+        frame=request.frames[points.frame_index[row]].name or f"frame {points.frame_index[row] + 1}",
+        record=request.records[points.record_index[row]].name,
+        scale=points.scale[row],
+        peak_roof_m=points.peak_roof_m[row],
+        link_rotation_rad=points.link_rotation_rad[row],
+        opensees_roof_m=theirs.peak_roof_m[0] if len(theirs) else None,
+        opensees_rotation_rad=theirs.link_rotation_rad[0] if len(theirs) else None,
+    )
+
+
+def _doubts(check: LinkCheck, outcomes: Outcomes) -> list[str]:
+    opening = f"OpenSees does not confirm {check.frame} under {check.record}"
+    if check.difference is None:
+        return [f"{opening}: its run ended as {status}." for status, count in outcomes if count]
+    return [f"{opening}: they differ by {check.difference:.1%}."] * (check.difference > _AGREEMENT)

@@ -6,13 +6,14 @@ moved far enough for one of them to reach its bound.
 """
 
 import functools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from quakeward.analysis.frames.shaking import ground_motion, residual_drifts
 from quakeward.analysis.frames.structure import Structure
-from quakeward.analysis.native.frame_matrices import condensed
+from quakeward.analysis.native.frame_matrices import Condensed, condensed
 from quakeward.analysis.native.frame_springs import (
     State,
     in_lanes,
@@ -47,7 +48,7 @@ class _Dynamics(NamedTuple):
 
 
 @functools.lru_cache(maxsize=2)
-def _prepared(structure: Structure, dt: float) -> _Dynamics:
+def _prepared(structure: Structure, dt: float) -> tuple[Condensed, _Dynamics]:
     c, floors = condensed(structure), structure.floors
     flexibility = np.linalg.inv(
         structure.stiffness + 2 / dt * structure.damping + np.diag(4 / dt**2 * floors.mass)
@@ -58,7 +59,7 @@ def _prepared(structure: Structure, dt: float) -> _Dynamics:
     sensitivity = np.sqrt(
         np.maximum((forces * np.linalg.solve(structure.stiffness, forces)).sum(axis=0), 1e-100)
     )
-    return _Dynamics(
+    return c, _Dynamics(
         *(
             in_lanes(by_load),
             c.response(flexibility),
@@ -73,17 +74,21 @@ def _prepared(structure: Structure, dt: float) -> _Dynamics:
 def histories(
     structure: Structure, shaking: Shaking, scales: Floats, longest_step_s: float | None
 ) -> Responses:
-    return histories_with_links(structure, shaking, scales, longest_step_s)[0]
+    return shaken(structure, shaking, longest_step_s)(scales)
 
 
-def histories_with_links(
-    structure: Structure, shaking: Shaking, scales: Floats, longest_step_s: float | None
-) -> tuple[Responses, Floats]:
-    """Also gives each link's peak plastic rotation: one row a run, with links in the order of the gauges."""
+def shaken(
+    structure: Structure, shaking: Shaking, longest_step_s: float | None
+) -> Callable[[Floats], Responses]:
+    """`histories` with all but the scales prepared, for a search that chooses each from the last."""
     ground, dt = ground_motion(structure, shaking, longest_step_s)
-    c, floors, storeys = condensed(structure), structure.floors, len(structure.frame.storeys)
+    return functools.partial(_histories, *_prepared(structure, dt), ground, dt)
+
+
+def _histories(c: Condensed, dynamics: _Dynamics, ground: Floats, dt: float, scales: Floats) -> Responses:
+    structure, state = c.structure, c.under_gravity()
+    floors, storeys = structure.floors, len(structure.frame.storeys)
     count, centres = len(floors), floors.axes * storeys
-    dynamics, state = _prepared(structure, dt), c.under_gravity()
     motion, peaks = aligned_zeros(6, c.forces - c.moving), aligned_zeros(c.moving - c.watched)
     motion[:_MOVE, :count] = floors.ground[:2]
     motion[:_MOVE, count : count + centres] = np.repeat(np.eye(2)[:, : floors.axes], storeys, axis=1)
@@ -102,15 +107,15 @@ def histories_with_links(
         finals[:, run] = state.y[c.moving :][:count], state.y[c.forces :][:count]
 
     status = outcomes[:, 0].astype(np.int64)
-    responses = Responses(
+    return Responses(
         status=status,
         peak_roof_m=watched[:, :2].max(axis=1),
         peak_base_shear_kn=outcomes[:, 1],
         peak_drifts=structure.by_storey(watched[:, c.drifts]),
         residual_drifts=np.where((status == OK)[:, None], residual_drifts(structure, *finals), np.nan),
         peak_floor_accels_g=accels.reshape(len(scales), floors.axes, storeys).max(axis=1) / GRAVITY,
+        peak_link_rotations=watched[:, c.links],
     )
-    return responses, watched[:, c.links]
 
 
 @inlined

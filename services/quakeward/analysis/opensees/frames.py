@@ -10,6 +10,7 @@ from quakeward.analysis.frames import modes as frame_modes
 from quakeward.analysis.frames.pushover import Path, Pushing
 from quakeward.analysis.frames.shaking import ground_motion, residual_drifts
 from quakeward.analysis.frames.structure import GravityFailureError, Structure, frame_structure
+from quakeward.analysis.links.gauges import link_gauges
 from quakeward.analysis.opensees.fibre_model import FibreModel, between_gussets
 from quakeward.analysis.opensees.frame_model import FrameModel
 from quakeward.analysis.opensees.recorder import note
@@ -142,6 +143,27 @@ def seconds_per_run(frame: Frame, points: int, dt_s: float, longest_step_s: floa
     return per_step * structure.stepping(dt_s, longest_step_s).count(points)
 
 
+class _LinkRotations:
+    """The peak plastic rotation of each link so far."""
+
+    def __init__(self, model: FrameModel) -> None:
+        s = model.s
+        weights = s.gauges.weights[link_gauges(s) & (s.frame.detail == "lumped")]
+        springs = np.unique(weights.indices)
+        self._response, self._probes = model.ops.eleResponse, [model.probes[i] for i in springs]
+        self._weights, self._stiffness = weights[:, springs].toarray(), s.springs.stiffness[springs]
+        self.peaks = np.zeros(len(self._weights))
+
+    def read(self) -> None:
+        if self._probes:
+            deformation, force = (
+                np.array([sign * self._response(tag, kind)[i] for tag, i, sign in self._probes])
+                for kind in ("basicDeformation", "basicForce")
+            )
+            plastic = deformation - force / self._stiffness
+            self.peaks = np.maximum(self.peaks, np.abs(self._weights @ plastic))
+
+
 def _history(ops: Any, structure: Structure, ground: Floats, dt: float, scale: float) -> Responses:
     model, floors, checks = under_gravity(ops, structure, damped=True), structure.floors, structure.checks
     start = _moves(model)
@@ -154,7 +176,7 @@ def _history(ops: Any, structure: Structure, ground: Floats, dt: float, scale: f
     )
     shears, drifts = shears.tocsr(), structure.drifts[0]
     moves, velocities, accels = states = np.zeros((3, len(ground), len(floors)))
-    status, step = OK, 0
+    status, step, links = OK, 0, _LinkRotations(model)
     while status == OK and step + 1 < len(ground):
         if not _step_on(model, dt):
             status = UNCONVERGED
@@ -164,6 +186,7 @@ def _history(ops: Any, structure: Structure, ground: Floats, dt: float, scale: f
             [read(tag, 1) for tag in model.masses] for read in (ops.nodeDisp, ops.nodeVel, ops.nodeAccel)
         ]
         moves[step] -= start
+        links.read()
         accels[step] += scale * ground[step] @ floors.ground[:2]
         moments = np.array([sign * ops.eleResponse(tag, "basicForce")[i] for tag, i, sign in probes])
         used = np.abs(shears @ moments).max(initial=0.0)
@@ -179,6 +202,7 @@ def _history(ops: Any, structure: Structure, ground: Floats, dt: float, scale: f
         peak_drifts=structure.by_storey(moves @ drifts.T).max(axis=0)[None],
         residual_drifts=residual if status == OK else np.full_like(residual, np.nan),
         peak_floor_accels_g=np.abs(floors.mean[:2] @ accels.T).max(axis=(0, 2))[None] / GRAVITY,
+        peak_link_rotations=links.peaks[None],
     )
 
 

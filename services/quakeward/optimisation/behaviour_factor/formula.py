@@ -1,0 +1,94 @@
+"""The formula of Razavi, Siahpolo and Mahdavi Adeli (2020), in both directions.
+
+A New Empirical Correlation for Estimation of EBF Steel Frame Behavior Factor under Near-Fault Earthquakes Using
+the Genetic Algorithm. `factors` are in the order of FACTORS, along the last axis.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quakeward.core.api.behaviour_factor import (
+    FACTORS,
+    BehaviourFactorConstants,
+    BehaviourFactorPrediction,
+    FormulaRange,
+    PredictBehaviourFactorRequest,
+)
+from quakeward.core.errors import InputError
+from quakeward.core.units import Floats
+
+PUBLISHED_R = 0.8416
+_NAMES = {
+    "storeys": "The number of storeys",
+    "slenderness": "The brace slenderness",
+    "column_stiffness": "The column stiffness",
+    "pulse_period_s": "The pulse period",
+    "link_ratio": "The link ratio",
+    "ductility": "The roof ductility",
+    "q": "q",
+}
+
+
+def published() -> BehaviourFactorConstants:
+    """Table 5, with the training data's ranges from Table 3."""
+    ranges = {
+        "storeys": (3, 20),
+        "slenderness": (0.22135, 0.82729),
+        "column_stiffness": (0.00362, 0.06122),
+        "pulse_period_s": (0.952, 12.845),
+        "link_ratio": (0.2, 0.5),
+        "ductility": (0.35908, 11.9994),
+        "q": (1, 11.979),
+    }
+    return BehaviourFactorConstants(
+        name="Razavi et al. (2020)",
+        p1=0.561349689,
+        p2=1.3968,
+        p3=0.378876627,
+        p4=-0.566266172,
+        p5=0.145324743,
+        p6=-0.447411206,
+        p7=-0.130890499,
+        ranges={name: FormulaRange(low=low, high=high) for name, (low, high) in ranges.items()},
+    )
+
+
+def behaviour_factor(c: BehaviourFactorConstants, factors: ArrayLike, ductility: ArrayLike) -> Floats:
+    """Equation 5. It is undefined below a ductility of 1, where q is taken as 1."""
+    return np.asarray(1 + _coefficient(c, factors) * np.maximum(np.subtract(ductility, 1), 0.0) ** c.p2)
+
+
+def roof_ductility(c: BehaviourFactorConstants, factors: ArrayLike, q: ArrayLike) -> Floats:
+    """Equation 5, solved for μ. Below a q of 1 the frame is elastic, and μ is q."""
+    beyond = np.maximum(np.subtract(q, 1), 0.0) / _coefficient(c, factors)
+    return np.asarray(np.minimum(q, 1.0) + beyond ** (1 / c.p2))
+
+
+def _coefficient(c: BehaviourFactorConstants, factors: ArrayLike) -> Floats:
+    return np.asarray(c.p1 * np.prod(np.power(factors, [c.p3, c.p4, c.p5, c.p6, c.p7]), axis=-1))
+
+
+def predict(request: PredictBehaviourFactorRequest) -> BehaviourFactorPrediction:
+    constants, given = request.constants or published(), {name: getattr(request, name) for name in FACTORS}
+    factors = [float(value) for value in given.values()]
+    with np.errstate(all="ignore"):
+        ductility = request.ductility or float(roof_ductility(constants, factors, request.q or 1.0))
+        q = request.q or float(behaviour_factor(constants, factors, ductility))
+    if not q + ductility < 1e12:
+        raise InputError(
+            "the formula gives no usable value here", "Check the constants, and the frame's values."
+        )
+    warnings = [
+        f"{_NAMES[name]} is {value:.4g}, outside the fitted range of {span.low:.4g} to {span.high:.4g}, "
+        "so the result is an extrapolation."
+        for name, value in (given | {"ductility": ductility, "q": q}).items()
+        if (span := constants.ranges.get(name)) and not span.low <= value <= span.high
+    ]
+    if ductility < 1:
+        warnings.append("A ductility below 1 is elastic, so q is taken as 1.")
+    if not constants.ranges:
+        warnings.append("These constants do not say what range they were fitted over, so it was not checked.")
+    roof_m = request.yield_roof_m and ductility * request.yield_roof_m
+    return BehaviourFactorPrediction(
+        q=q, ductility=ductility, roof_m=roof_m, constants=constants, warnings=warnings, **given
+    )
