@@ -22,25 +22,54 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from quakeward.v1 import artefacts_pb2 as quakeward_dot_v1_dot_artefacts__pb2
+from quakeward.v1 import engines_pb2 as quakeward_dot_v1_dot_engines__pb2
+from quakeward.v1 import frame_pb2 as quakeward_dot_v1_dot_frame__pb2
+from quakeward.v1 import links_pb2 as quakeward_dot_v1_dot_links__pb2
+from quakeward.v1 import records_pb2 as quakeward_dot_v1_dot_records__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#quakeward/v1/behaviour_factor.proto\x12\x0cquakeward.v1\"C\n\x1dPredictBehaviourFactorRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"\x1b\n\x19\x42\x65haviourFactorPrediction\"G\n!RunBehaviourFactorDatabankRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"\x1f\n\x1d\x42\x65haviourFactorDatabankResult\"B\n\x1cRunBehaviourFactorFitRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"\x1a\n\x18\x42\x65haviourFactorFitResultb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#quakeward/v1/behaviour_factor.proto\x12\x0cquakeward.v1\x1a\x1cquakeward/v1/artefacts.proto\x1a\x1aquakeward/v1/engines.proto\x1a\x18quakeward/v1/frame.proto\x1a\x18quakeward/v1/links.proto\x1a\x1aquakeward/v1/records.proto\")\n\x0c\x46ormulaRange\x12\x0b\n\x03low\x18\x01 \x01(\x01\x12\x0c\n\x04high\x18\x02 \x01(\x01\"\x8b\x02\n\x18\x42\x65haviourFactorConstants\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\n\n\x02p1\x18\x02 \x01(\x01\x12\n\n\x02p2\x18\x03 \x01(\x01\x12\n\n\x02p3\x18\x04 \x01(\x01\x12\n\n\x02p4\x18\x05 \x01(\x01\x12\n\n\x02p5\x18\x06 \x01(\x01\x12\n\n\x02p6\x18\x07 \x01(\x01\x12\n\n\x02p7\x18\x08 \x01(\x01\x12\x42\n\x06ranges\x18\t \x03(\x0b\x32\x32.quakeward.v1.BehaviourFactorConstants.RangesEntry\x1aI\n\x0bRangesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12)\n\x05value\x18\x02 \x01(\x0b\x32\x1a.quakeward.v1.FormulaRange:\x02\x38\x01\"\xbe\x02\n\x1dPredictBehaviourFactorRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x0f\n\x07storeys\x18\x02 \x01(\x05\x12\x13\n\x0bslenderness\x18\x03 \x01(\x01\x12\x18\n\x10\x63olumn_stiffness\x18\x04 \x01(\x01\x12\x16\n\x0epulse_period_s\x18\x05 \x01(\x01\x12\x12\n\nlink_ratio\x18\x06 \x01(\x01\x12\x16\n\tductility\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x01q\x18\x08 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x0cyield_roof_m\x18\t \x01(\x01H\x02\x88\x01\x01\x12\x39\n\tconstants\x18\n \x01(\x0b\x32&.quakeward.v1.BehaviourFactorConstantsB\x0c\n\n_ductilityB\x04\n\x02_qB\x0f\n\r_yield_roof_m\"\x92\x02\n\x19\x42\x65haviourFactorPrediction\x12\t\n\x01q\x18\x01 \x01(\x01\x12\x11\n\tductility\x18\x02 \x01(\x01\x12\x13\n\x06roof_m\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07storeys\x18\x04 \x01(\x05\x12\x13\n\x0bslenderness\x18\x05 \x01(\x01\x12\x18\n\x10\x63olumn_stiffness\x18\x06 \x01(\x01\x12\x16\n\x0epulse_period_s\x18\x07 \x01(\x01\x12\x12\n\nlink_ratio\x18\x08 \x01(\x01\x12\x39\n\tconstants\x18\t \x01(\x0b\x32&.quakeward.v1.BehaviourFactorConstants\x12\x10\n\x08warnings\x18\n \x03(\tB\t\n\x07_roof_m\"\xa5\x02\n!RunBehaviourFactorDatabankRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12%\n\x07records\x18\x03 \x03(\x0b\x32\x14.quakeward.v1.Record\x12\x0f\n\x07storeys\x18\x04 \x03(\x05\x12\x13\n\x0blink_ratios\x18\x05 \x03(\x01\x12\x17\n\x0flink_limits_rad\x18\x06 \x03(\x01\x12\x14\n\x0csteel_limits\x18\x07 \x03(\x01\x12\x1c\n\x0fopensees_checks\x18\x08 \x01(\x05H\x00\x88\x01\x01\x12.\n\x07options\x18\t \x01(\x0b\x32\x1d.quakeward.v1.AnalysisOptionsB\x12\n\x10_opensees_checks\"\xa2\x01\n\x0b\x42racedFrame\x12\"\n\x05model\x18\x01 \x01(\x0b\x32\x13.quakeward.v1.Frame\x12\x12\n\nlink_ratio\x18\x02 \x01(\x01\x12\x13\n\x0bslenderness\x18\x03 \x01(\x01\x12\x18\n\x10\x63olumn_stiffness\x18\x04 \x01(\x01\x12\x16\n\x0e\x66irst_period_s\x18\x05 \x01(\x01\x12\x14\n\x0cyield_roof_m\x18\x06 \x01(\x01\"q\n\x0bPulseRecord\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\trecording\x18\x02 \x01(\t\x12\x16\n\x0epulse_period_s\x18\x03 \x01(\x01\x12)\n\x06source\x18\x04 \x01(\x0e\x32\x19.quakeward.v1.PulseSource\"O\n\nExampleRun\x12\x0e\n\x06record\x18\x01 \x01(\t\x12\t\n\x01q\x18\x02 \x01(\x01\x12\x0e\n\x06roof_m\x18\x03 \x01(\x01\x12\x16\n\x0e\x66ormula_roof_m\x18\x04 \x01(\x01\"\x8d\x01\n\x11\x46iveStoreyExample\x12(\n\x05\x66rame\x18\x01 \x01(\x0b\x32\x19.quakeward.v1.BracedFrame\x12\x0e\n\x06roof_m\x18\x02 \x01(\x01\x12\x16\n\x0e\x66ormula_roof_m\x18\x03 \x01(\x01\x12&\n\x04runs\x18\x04 \x03(\x0b\x32\x18.quakeward.v1.ExampleRun\"\xf7\x02\n\x1d\x42\x65haviourFactorDatabankResult\x12\x0e\n\x06points\x18\x01 \x01(\x03\x12\x14\n\x0cpoints_table\x18\x02 \x01(\t\x12)\n\x06\x66rames\x18\x03 \x03(\x0b\x32\x19.quakeward.v1.BracedFrame\x12*\n\x07records\x18\x04 \x03(\x0b\x32\x19.quakeward.v1.PulseRecord\x12(\n\x08outcomes\x18\x05 \x01(\x0b\x32\x16.quakeward.v1.Outcomes\x12\'\n\x06\x63hecks\x18\x06 \x03(\x0b\x32\x17.quakeward.v1.LinkCheck\x12\x31\n\x08\x65xamples\x18\x07 \x03(\x0b\x32\x1f.quakeward.v1.FiveStoreyExample\x12\x13\n\x0b\x61ssumptions\x18\x08 \x03(\t\x12\x10\n\x08warnings\x18\t \x03(\t\x12,\n\nprovenance\x18\n \x01(\x0b\x32\x18.quakeward.v1.Provenance\"\xbf\x01\n\x14\x42\x65haviourFactorTable\x12\x0f\n\x07storeys\x18\x01 \x03(\x01\x12\x13\n\x0bslenderness\x18\x02 \x03(\x01\x12\x18\n\x10\x63olumn_stiffness\x18\x03 \x03(\x01\x12\x16\n\x0epulse_period_s\x18\x04 \x03(\x01\x12\x12\n\nlink_ratio\x18\x05 \x03(\x01\x12\x11\n\tductility\x18\x06 \x03(\x01\x12\t\n\x01q\x18\x07 \x03(\x01\x12\x0e\n\x06record\x18\x08 \x03(\t\x12\r\n\x05scale\x18\t \x03(\x01\"\xb8\x01\n\x1cRunBehaviourFactorFitRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x31\n\x05table\x18\x03 \x01(\x0b\x32\".quakeward.v1.BehaviourFactorTable\x12\r\n\x05title\x18\x04 \x01(\t\x12\x16\n\tmax_scale\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04seed\x18\x06 \x01(\x05\x42\x0c\n\n_max_scale\"?\n\x0c\x46ormulaScore\x12\x0c\n\x04rows\x18\x01 \x01(\x03\x12\x0e\n\x01r\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0b\n\x03mse\x18\x03 \x01(\x01\x42\x04\n\x02_r\"\xf4\x02\n\x0c\x46ormulaSplit\x12\x39\n\tconstants\x18\x01 \x01(\x0b\x32&.quakeward.v1.BehaviourFactorConstants\x12)\n\x05train\x18\x02 \x01(\x0b\x32\x1a.quakeward.v1.FormulaScore\x12(\n\x04test\x18\x03 \x01(\x0b\x32\x1a.quakeward.v1.FormulaScore\x12\x35\n\x11test_beyond_yield\x18\x04 \x01(\x0b\x32\x1a.quakeward.v1.FormulaScore\x12\x35\n\x11published_on_test\x18\x05 \x01(\x0b\x32\x1a.quakeward.v1.FormulaScore\x12+\n\x07r_range\x18\x06 \x01(\x0b\x32\x1a.quakeward.v1.FormulaRange\x12\x14\n\x0ctest_records\x18\x07 \x03(\t\x12\x0e\n\x06test_q\x18\x08 \x03(\x01\x12\x13\n\x0bpredicted_q\x18\t \x03(\x01\"\xb8\x03\n\x18\x42\x65haviourFactorFitResult\x12\r\n\x05title\x18\x01 \x01(\t\x12\x39\n\tconstants\x18\x02 \x01(\x0b\x32&.quakeward.v1.BehaviourFactorConstants\x12)\n\x05score\x18\x03 \x01(\x0b\x32\x1a.quakeward.v1.FormulaScore\x12\x10\n\x08\x62\x65st_mse\x18\x04 \x03(\x01\x12\x15\n\rrows_left_out\x18\x05 \x01(\x03\x12*\n\x06\x62y_row\x18\x06 \x01(\x0b\x32\x1a.quakeward.v1.FormulaSplit\x12-\n\tby_record\x18\x07 \x01(\x0b\x32\x1a.quakeward.v1.FormulaSplit\x12\x39\n\tpublished\x18\x08 \x01(\x0b\x32&.quakeward.v1.BehaviourFactorConstants\x12\x13\n\x0bpublished_r\x18\t \x01(\x01\x12\x13\n\x0b\x61ssumptions\x18\n \x03(\t\x12\x10\n\x08warnings\x18\x0b \x03(\t\x12,\n\nprovenance\x18\x0c \x01(\x0b\x32\x18.quakeward.v1.Provenance*\x80\x01\n\x0bPulseSource\x12\x1c\n\x18PULSE_SOURCE_UNSPECIFIED\x10\x00\x12\x18\n\x14PULSE_SOURCE_WAVELET\x10\x01\x12\x17\n\x13PULSE_SOURCE_STATED\x10\x02\x12 \n\x1cPULSE_SOURCE_OTHER_COMPONENT\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'quakeward.v1.behaviour_factor_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PREDICTBEHAVIOURFACTORREQUEST']._serialized_start=53
-  _globals['_PREDICTBEHAVIOURFACTORREQUEST']._serialized_end=120
-  _globals['_BEHAVIOURFACTORPREDICTION']._serialized_start=122
-  _globals['_BEHAVIOURFACTORPREDICTION']._serialized_end=149
-  _globals['_RUNBEHAVIOURFACTORDATABANKREQUEST']._serialized_start=151
-  _globals['_RUNBEHAVIOURFACTORDATABANKREQUEST']._serialized_end=222
-  _globals['_BEHAVIOURFACTORDATABANKRESULT']._serialized_start=224
-  _globals['_BEHAVIOURFACTORDATABANKRESULT']._serialized_end=255
-  _globals['_RUNBEHAVIOURFACTORFITREQUEST']._serialized_start=257
-  _globals['_RUNBEHAVIOURFACTORFITREQUEST']._serialized_end=323
-  _globals['_BEHAVIOURFACTORFITRESULT']._serialized_start=325
-  _globals['_BEHAVIOURFACTORFITRESULT']._serialized_end=351
+  _globals['_BEHAVIOURFACTORCONSTANTS_RANGESENTRY']._loaded_options = None
+  _globals['_BEHAVIOURFACTORCONSTANTS_RANGESENTRY']._serialized_options = b'8\001'
+  _globals['_PULSESOURCE']._serialized_start=3546
+  _globals['_PULSESOURCE']._serialized_end=3674
+  _globals['_FORMULARANGE']._serialized_start=191
+  _globals['_FORMULARANGE']._serialized_end=232
+  _globals['_BEHAVIOURFACTORCONSTANTS']._serialized_start=235
+  _globals['_BEHAVIOURFACTORCONSTANTS']._serialized_end=502
+  _globals['_BEHAVIOURFACTORCONSTANTS_RANGESENTRY']._serialized_start=429
+  _globals['_BEHAVIOURFACTORCONSTANTS_RANGESENTRY']._serialized_end=502
+  _globals['_PREDICTBEHAVIOURFACTORREQUEST']._serialized_start=505
+  _globals['_PREDICTBEHAVIOURFACTORREQUEST']._serialized_end=823
+  _globals['_BEHAVIOURFACTORPREDICTION']._serialized_start=826
+  _globals['_BEHAVIOURFACTORPREDICTION']._serialized_end=1100
+  _globals['_RUNBEHAVIOURFACTORDATABANKREQUEST']._serialized_start=1103
+  _globals['_RUNBEHAVIOURFACTORDATABANKREQUEST']._serialized_end=1396
+  _globals['_BRACEDFRAME']._serialized_start=1399
+  _globals['_BRACEDFRAME']._serialized_end=1561
+  _globals['_PULSERECORD']._serialized_start=1563
+  _globals['_PULSERECORD']._serialized_end=1676
+  _globals['_EXAMPLERUN']._serialized_start=1678
+  _globals['_EXAMPLERUN']._serialized_end=1757
+  _globals['_FIVESTOREYEXAMPLE']._serialized_start=1760
+  _globals['_FIVESTOREYEXAMPLE']._serialized_end=1901
+  _globals['_BEHAVIOURFACTORDATABANKRESULT']._serialized_start=1904
+  _globals['_BEHAVIOURFACTORDATABANKRESULT']._serialized_end=2279
+  _globals['_BEHAVIOURFACTORTABLE']._serialized_start=2282
+  _globals['_BEHAVIOURFACTORTABLE']._serialized_end=2473
+  _globals['_RUNBEHAVIOURFACTORFITREQUEST']._serialized_start=2476
+  _globals['_RUNBEHAVIOURFACTORFITREQUEST']._serialized_end=2660
+  _globals['_FORMULASCORE']._serialized_start=2662
+  _globals['_FORMULASCORE']._serialized_end=2725
+  _globals['_FORMULASPLIT']._serialized_start=2728
+  _globals['_FORMULASPLIT']._serialized_end=3100
+  _globals['_BEHAVIOURFACTORFITRESULT']._serialized_start=3103
+  _globals['_BEHAVIOURFACTORFITRESULT']._serialized_end=3543
 # @@protoc_insertion_point(module_scope)

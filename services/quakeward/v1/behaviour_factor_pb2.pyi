@@ -3,8 +3,16 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
+from quakeward.v1 import engines_pb2 as _engines_pb2
+from quakeward.v1 import frame_pb2 as _frame_pb2
+from quakeward.v1 import links_pb2 as _links_pb2
+from quakeward.v1 import records_pb2 as _records_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -16,25 +24,175 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _PulseSource:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _PulseSourceEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_PulseSource.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    PULSE_SOURCE_UNSPECIFIED: _PulseSource.ValueType  # 0
+    PULSE_SOURCE_WAVELET: _PulseSource.ValueType  # 1
+    PULSE_SOURCE_STATED: _PulseSource.ValueType  # 2
+    PULSE_SOURCE_OTHER_COMPONENT: _PulseSource.ValueType  # 3
+
+class PulseSource(_PulseSource, metaclass=_PulseSourceEnumTypeWrapper): ...
+
+PULSE_SOURCE_UNSPECIFIED: PulseSource.ValueType  # 0
+PULSE_SOURCE_WAVELET: PulseSource.ValueType  # 1
+PULSE_SOURCE_STATED: PulseSource.ValueType  # 2
+PULSE_SOURCE_OTHER_COMPONENT: PulseSource.ValueType  # 3
+Global___PulseSource: _TypeAlias = PulseSource  # noqa: Y015
+
+@_typing.final
+class FormulaRange(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOW_FIELD_NUMBER: _builtins.int
+    HIGH_FIELD_NUMBER: _builtins.int
+    low: _builtins.float
+    high: _builtins.float
+    def __init__(
+        self,
+        *,
+        low: _builtins.float = ...,
+        high: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["high", b"high", "low", b"low"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FormulaRange: _TypeAlias = FormulaRange  # noqa: Y015
+
+@_typing.final
+class BehaviourFactorConstants(_message.Message):
+    """q = 1 + p1 (ductility - 1)^p2 storeys^p3 slenderness^p4 column_stiffness^p5 pulse_period_s^p6 link_ratio^p7"""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class RangesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___FormulaRange: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___FormulaRange | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    NAME_FIELD_NUMBER: _builtins.int
+    P1_FIELD_NUMBER: _builtins.int
+    P2_FIELD_NUMBER: _builtins.int
+    P3_FIELD_NUMBER: _builtins.int
+    P4_FIELD_NUMBER: _builtins.int
+    P5_FIELD_NUMBER: _builtins.int
+    P6_FIELD_NUMBER: _builtins.int
+    P7_FIELD_NUMBER: _builtins.int
+    RANGES_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    p1: _builtins.float
+    p2: _builtins.float
+    p3: _builtins.float
+    p4: _builtins.float
+    p5: _builtins.float
+    p6: _builtins.float
+    p7: _builtins.float
+    @_builtins.property
+    def ranges(self) -> _containers.MessageMap[_builtins.str, Global___FormulaRange]:
+        """Those of the fitted data, by the names in the formula."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        p1: _builtins.float = ...,
+        p2: _builtins.float = ...,
+        p3: _builtins.float = ...,
+        p4: _builtins.float = ...,
+        p5: _builtins.float = ...,
+        p6: _builtins.float = ...,
+        p7: _builtins.float = ...,
+        ranges: _abc.Mapping[_builtins.str, Global___FormulaRange] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "p1", b"p1", "p2", b"p2", "p3", b"p3", "p4", b"p4", "p5", b"p5", "p6", b"p6", "p7", b"p7", "ranges", b"ranges"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BehaviourFactorConstants: _TypeAlias = BehaviourFactorConstants  # noqa: Y015
+
 @_typing.final
 class PredictBehaviourFactorRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     PARENT_FIELD_NUMBER: _builtins.int
-    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    STOREYS_FIELD_NUMBER: _builtins.int
+    SLENDERNESS_FIELD_NUMBER: _builtins.int
+    COLUMN_STIFFNESS_FIELD_NUMBER: _builtins.int
+    PULSE_PERIOD_S_FIELD_NUMBER: _builtins.int
+    LINK_RATIO_FIELD_NUMBER: _builtins.int
+    DUCTILITY_FIELD_NUMBER: _builtins.int
+    Q_FIELD_NUMBER: _builtins.int
+    YIELD_ROOF_M_FIELD_NUMBER: _builtins.int
+    CONSTANTS_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
-    request_id: _builtins.str
+    storeys: _builtins.int
+    slenderness: _builtins.float
+    column_stiffness: _builtins.float
+    pulse_period_s: _builtins.float
+    link_ratio: _builtins.float
+    ductility: _builtins.float
+    """One of these two gives the other."""
+    q: _builtins.float
+    yield_roof_m: _builtins.float
+    """The roof displacement at first link yield. With it, the result has the peak one."""
+    @_builtins.property
+    def constants(self) -> Global___BehaviourFactorConstants:
+        """Those of Razavi, Siahpolo and Mahdavi Adeli (2020) unless given."""
+
     def __init__(
         self,
         *,
         parent: _builtins.str = ...,
-        request_id: _builtins.str = ...,
+        storeys: _builtins.int = ...,
+        slenderness: _builtins.float = ...,
+        column_stiffness: _builtins.float = ...,
+        pulse_period_s: _builtins.float = ...,
+        link_ratio: _builtins.float = ...,
+        ductility: _builtins.float | None = ...,
+        q: _builtins.float | None = ...,
+        yield_roof_m: _builtins.float | None = ...,
+        constants: Global___BehaviourFactorConstants | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ductility", b"_ductility", "_q", b"_q", "_yield_roof_m", b"_yield_roof_m", "constants", b"constants", "ductility", b"ductility", "q", b"q", "yield_roof_m", b"yield_roof_m"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ductility", b"_ductility", "_q", b"_q", "_yield_roof_m", b"_yield_roof_m", "column_stiffness", b"column_stiffness", "constants", b"constants", "ductility", b"ductility", "link_ratio", b"link_ratio", "parent", b"parent", "pulse_period_s", b"pulse_period_s", "q", b"q", "slenderness", b"slenderness", "storeys", b"storeys", "yield_roof_m", b"yield_roof_m"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__ductility: _TypeAlias = _typing.Literal["ductility"]  # noqa: Y015
+    _WhichOneofArgType__ductility: _TypeAlias = _typing.Literal["_ductility", b"_ductility"]  # noqa: Y015
+    _WhichOneofReturnType__q: _TypeAlias = _typing.Literal["q"]  # noqa: Y015
+    _WhichOneofArgType__q: _TypeAlias = _typing.Literal["_q", b"_q"]  # noqa: Y015
+    _WhichOneofReturnType__yield_roof_m: _TypeAlias = _typing.Literal["yield_roof_m"]  # noqa: Y015
+    _WhichOneofArgType__yield_roof_m: _TypeAlias = _typing.Literal["_yield_roof_m", b"_yield_roof_m"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ductility) -> _WhichOneofReturnType__ductility | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__q) -> _WhichOneofReturnType__q | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__yield_roof_m) -> _WhichOneofReturnType__yield_roof_m | None: ...
 
 Global___PredictBehaviourFactorRequest: _TypeAlias = PredictBehaviourFactorRequest  # noqa: Y015
 
@@ -42,53 +200,352 @@ Global___PredictBehaviourFactorRequest: _TypeAlias = PredictBehaviourFactorReque
 class BehaviourFactorPrediction(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    Q_FIELD_NUMBER: _builtins.int
+    DUCTILITY_FIELD_NUMBER: _builtins.int
+    ROOF_M_FIELD_NUMBER: _builtins.int
+    STOREYS_FIELD_NUMBER: _builtins.int
+    SLENDERNESS_FIELD_NUMBER: _builtins.int
+    COLUMN_STIFFNESS_FIELD_NUMBER: _builtins.int
+    PULSE_PERIOD_S_FIELD_NUMBER: _builtins.int
+    LINK_RATIO_FIELD_NUMBER: _builtins.int
+    CONSTANTS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    q: _builtins.float
+    ductility: _builtins.float
+    roof_m: _builtins.float
+    storeys: _builtins.int
+    slenderness: _builtins.float
+    column_stiffness: _builtins.float
+    pulse_period_s: _builtins.float
+    link_ratio: _builtins.float
+    @_builtins.property
+    def constants(self) -> Global___BehaviourFactorConstants: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     def __init__(
         self,
+        *,
+        q: _builtins.float = ...,
+        ductility: _builtins.float = ...,
+        roof_m: _builtins.float | None = ...,
+        storeys: _builtins.int = ...,
+        slenderness: _builtins.float = ...,
+        column_stiffness: _builtins.float = ...,
+        pulse_period_s: _builtins.float = ...,
+        link_ratio: _builtins.float = ...,
+        constants: Global___BehaviourFactorConstants | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_roof_m", b"_roof_m", "constants", b"constants", "roof_m", b"roof_m"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_roof_m", b"_roof_m", "column_stiffness", b"column_stiffness", "constants", b"constants", "ductility", b"ductility", "link_ratio", b"link_ratio", "pulse_period_s", b"pulse_period_s", "q", b"q", "roof_m", b"roof_m", "slenderness", b"slenderness", "storeys", b"storeys", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__roof_m: _TypeAlias = _typing.Literal["roof_m"]  # noqa: Y015
+    _WhichOneofArgType__roof_m: _TypeAlias = _typing.Literal["_roof_m", b"_roof_m"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__roof_m) -> _WhichOneofReturnType__roof_m | None: ...
 
 Global___BehaviourFactorPrediction: _TypeAlias = BehaviourFactorPrediction  # noqa: Y015
 
 @_typing.final
 class RunBehaviourFactorDatabankRequest(_message.Message):
+    """Designs nine frames for each number of storeys and link ratio, and scales each record to four levels."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     PARENT_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    RECORDS_FIELD_NUMBER: _builtins.int
+    STOREYS_FIELD_NUMBER: _builtins.int
+    LINK_RATIOS_FIELD_NUMBER: _builtins.int
+    LINK_LIMITS_RAD_FIELD_NUMBER: _builtins.int
+    STEEL_LIMITS_FIELD_NUMBER: _builtins.int
+    OPENSEES_CHECKS_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
+    opensees_checks: _builtins.int
+    """How many of the points to run again in OpenSees; 6 unless given."""
+    @_builtins.property
+    def records(self) -> _containers.RepeatedCompositeFieldContainer[_records_pb2.Record]: ...
+    @_builtins.property
+    def storeys(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """3, 6, 9, 12, 15 and 20 unless given."""
+
+    @_builtins.property
+    def link_ratios(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """0.2, 0.35 and 0.5 unless given."""
+
+    @_builtins.property
+    def link_limits_rad(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """A short link's plastic rotation at IO, LS and CP: 0.005, 0.11 and 0.14 unless given."""
+
+    @_builtins.property
+    def steel_limits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """A long link's, in multiples of its yield rotation: 1, 6 and 8 unless given."""
+
+    @_builtins.property
+    def options(self) -> _engines_pb2.AnalysisOptions:
+        """The longest time step is 0.005 s unless given."""
+
     def __init__(
         self,
         *,
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
+        records: _abc.Iterable[_records_pb2.Record] | None = ...,
+        storeys: _abc.Iterable[_builtins.int] | None = ...,
+        link_ratios: _abc.Iterable[_builtins.float] | None = ...,
+        link_limits_rad: _abc.Iterable[_builtins.float] | None = ...,
+        steel_limits: _abc.Iterable[_builtins.float] | None = ...,
+        opensees_checks: _builtins.int | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_opensees_checks", b"_opensees_checks", "opensees_checks", b"opensees_checks", "options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_opensees_checks", b"_opensees_checks", "link_limits_rad", b"link_limits_rad", "link_ratios", b"link_ratios", "opensees_checks", b"opensees_checks", "options", b"options", "parent", b"parent", "records", b"records", "request_id", b"request_id", "steel_limits", b"steel_limits", "storeys", b"storeys"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__opensees_checks: _TypeAlias = _typing.Literal["opensees_checks"]  # noqa: Y015
+    _WhichOneofArgType__opensees_checks: _TypeAlias = _typing.Literal["_opensees_checks", b"_opensees_checks"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__opensees_checks) -> _WhichOneofReturnType__opensees_checks | None: ...
+
+Global___RunBehaviourFactorDatabankRequest: _TypeAlias = RunBehaviourFactorDatabankRequest  # noqa: Y015
+
+@_typing.final
+class BracedFrame(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MODEL_FIELD_NUMBER: _builtins.int
+    LINK_RATIO_FIELD_NUMBER: _builtins.int
+    SLENDERNESS_FIELD_NUMBER: _builtins.int
+    COLUMN_STIFFNESS_FIELD_NUMBER: _builtins.int
+    FIRST_PERIOD_S_FIELD_NUMBER: _builtins.int
+    YIELD_ROOF_M_FIELD_NUMBER: _builtins.int
+    link_ratio: _builtins.float
+    slenderness: _builtins.float
+    """These two are of the storey at mid-height."""
+    column_stiffness: _builtins.float
+    first_period_s: _builtins.float
+    yield_roof_m: _builtins.float
+    @_builtins.property
+    def model(self) -> _frame_pb2.Frame: ...
+    def __init__(
+        self,
+        *,
+        model: _frame_pb2.Frame | None = ...,
+        link_ratio: _builtins.float = ...,
+        slenderness: _builtins.float = ...,
+        column_stiffness: _builtins.float = ...,
+        first_period_s: _builtins.float = ...,
+        yield_roof_m: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["column_stiffness", b"column_stiffness", "first_period_s", b"first_period_s", "link_ratio", b"link_ratio", "model", b"model", "slenderness", b"slenderness", "yield_roof_m", b"yield_roof_m"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___RunBehaviourFactorDatabankRequest: _TypeAlias = RunBehaviourFactorDatabankRequest  # noqa: Y015
+Global___BracedFrame: _TypeAlias = BracedFrame  # noqa: Y015
+
+@_typing.final
+class PulseRecord(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    RECORDING_FIELD_NUMBER: _builtins.int
+    PULSE_PERIOD_S_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    recording: _builtins.str
+    pulse_period_s: _builtins.float
+    source: Global___PulseSource.ValueType
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        recording: _builtins.str = ...,
+        pulse_period_s: _builtins.float = ...,
+        source: Global___PulseSource.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "pulse_period_s", b"pulse_period_s", "recording", b"recording", "source", b"source"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PulseRecord: _TypeAlias = PulseRecord  # noqa: Y015
+
+@_typing.final
+class ExampleRun(_message.Message):
+    """A record as it was recorded. `q` is 1 over its scale at first yield, and gives the published formula's roof."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECORD_FIELD_NUMBER: _builtins.int
+    Q_FIELD_NUMBER: _builtins.int
+    ROOF_M_FIELD_NUMBER: _builtins.int
+    FORMULA_ROOF_M_FIELD_NUMBER: _builtins.int
+    record: _builtins.str
+    q: _builtins.float
+    roof_m: _builtins.float
+    formula_roof_m: _builtins.float
+    def __init__(
+        self,
+        *,
+        record: _builtins.str = ...,
+        q: _builtins.float = ...,
+        roof_m: _builtins.float = ...,
+        formula_roof_m: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["formula_roof_m", b"formula_roof_m", "q", b"q", "record", b"record", "roof_m", b"roof_m"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExampleRun: _TypeAlias = ExampleRun  # noqa: Y015
+
+@_typing.final
+class FiveStoreyExample(_message.Message):
+    """The paper's example with one link ratio. The displacements are means over `runs`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FRAME_FIELD_NUMBER: _builtins.int
+    ROOF_M_FIELD_NUMBER: _builtins.int
+    FORMULA_ROOF_M_FIELD_NUMBER: _builtins.int
+    RUNS_FIELD_NUMBER: _builtins.int
+    roof_m: _builtins.float
+    formula_roof_m: _builtins.float
+    @_builtins.property
+    def frame(self) -> Global___BracedFrame: ...
+    @_builtins.property
+    def runs(self) -> _containers.RepeatedCompositeFieldContainer[Global___ExampleRun]: ...
+    def __init__(
+        self,
+        *,
+        frame: Global___BracedFrame | None = ...,
+        roof_m: _builtins.float = ...,
+        formula_roof_m: _builtins.float = ...,
+        runs: _abc.Iterable[Global___ExampleRun] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["frame", b"frame"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["formula_roof_m", b"formula_roof_m", "frame", b"frame", "roof_m", b"roof_m", "runs", b"runs"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FiveStoreyExample: _TypeAlias = FiveStoreyExample  # noqa: Y015
 
 @_typing.final
 class BehaviourFactorDatabankResult(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    POINTS_FIELD_NUMBER: _builtins.int
+    POINTS_TABLE_FIELD_NUMBER: _builtins.int
+    FRAMES_FIELD_NUMBER: _builtins.int
+    RECORDS_FIELD_NUMBER: _builtins.int
+    OUTCOMES_FIELD_NUMBER: _builtins.int
+    CHECKS_FIELD_NUMBER: _builtins.int
+    EXAMPLES_FIELD_NUMBER: _builtins.int
+    ASSUMPTIONS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    PROVENANCE_FIELD_NUMBER: _builtins.int
+    points: _builtins.int
+    points_table: _builtins.str
+    """A Parquet artefact with one row a point."""
+    @_builtins.property
+    def frames(self) -> _containers.RepeatedCompositeFieldContainer[Global___BracedFrame]: ...
+    @_builtins.property
+    def records(self) -> _containers.RepeatedCompositeFieldContainer[Global___PulseRecord]: ...
+    @_builtins.property
+    def outcomes(self) -> _engines_pb2.Outcomes: ...
+    @_builtins.property
+    def checks(self) -> _containers.RepeatedCompositeFieldContainer[_links_pb2.LinkCheck]: ...
+    @_builtins.property
+    def examples(self) -> _containers.RepeatedCompositeFieldContainer[Global___FiveStoreyExample]: ...
+    @_builtins.property
+    def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def provenance(self) -> _artefacts_pb2.Provenance: ...
     def __init__(
         self,
+        *,
+        points: _builtins.int = ...,
+        points_table: _builtins.str = ...,
+        frames: _abc.Iterable[Global___BracedFrame] | None = ...,
+        records: _abc.Iterable[Global___PulseRecord] | None = ...,
+        outcomes: _engines_pb2.Outcomes | None = ...,
+        checks: _abc.Iterable[_links_pb2.LinkCheck] | None = ...,
+        examples: _abc.Iterable[Global___FiveStoreyExample] | None = ...,
+        assumptions: _abc.Iterable[_builtins.str] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        provenance: _artefacts_pb2.Provenance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcomes", b"outcomes", "provenance", b"provenance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "checks", b"checks", "examples", b"examples", "frames", b"frames", "outcomes", b"outcomes", "points", b"points", "points_table", b"points_table", "provenance", b"provenance", "records", b"records", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___BehaviourFactorDatabankResult: _TypeAlias = BehaviourFactorDatabankResult  # noqa: Y015
+
+@_typing.final
+class BehaviourFactorTable(_message.Message):
+    """Columns of one length. The last two may be empty."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STOREYS_FIELD_NUMBER: _builtins.int
+    SLENDERNESS_FIELD_NUMBER: _builtins.int
+    COLUMN_STIFFNESS_FIELD_NUMBER: _builtins.int
+    PULSE_PERIOD_S_FIELD_NUMBER: _builtins.int
+    LINK_RATIO_FIELD_NUMBER: _builtins.int
+    DUCTILITY_FIELD_NUMBER: _builtins.int
+    Q_FIELD_NUMBER: _builtins.int
+    RECORD_FIELD_NUMBER: _builtins.int
+    SCALE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def storeys(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def slenderness(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def column_stiffness(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def pulse_period_s(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def link_ratio(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def ductility(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def q(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def record(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Rows with one name stay together in the split by record. Without names, the pulse period serves."""
+
+    @_builtins.property
+    def scale(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        storeys: _abc.Iterable[_builtins.float] | None = ...,
+        slenderness: _abc.Iterable[_builtins.float] | None = ...,
+        column_stiffness: _abc.Iterable[_builtins.float] | None = ...,
+        pulse_period_s: _abc.Iterable[_builtins.float] | None = ...,
+        link_ratio: _abc.Iterable[_builtins.float] | None = ...,
+        ductility: _abc.Iterable[_builtins.float] | None = ...,
+        q: _abc.Iterable[_builtins.float] | None = ...,
+        record: _abc.Iterable[_builtins.str] | None = ...,
+        scale: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["column_stiffness", b"column_stiffness", "ductility", b"ductility", "link_ratio", b"link_ratio", "pulse_period_s", b"pulse_period_s", "q", b"q", "record", b"record", "scale", b"scale", "slenderness", b"slenderness", "storeys", b"storeys"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BehaviourFactorTable: _TypeAlias = BehaviourFactorTable  # noqa: Y015
 
 @_typing.final
 class RunBehaviourFactorFitRequest(_message.Message):
@@ -96,32 +553,186 @@ class RunBehaviourFactorFitRequest(_message.Message):
 
     PARENT_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    TABLE_FIELD_NUMBER: _builtins.int
+    TITLE_FIELD_NUMBER: _builtins.int
+    MAX_SCALE_FIELD_NUMBER: _builtins.int
+    SEED_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
+    title: _builtins.str
+    max_scale: _builtins.float
+    """Rows with a larger scale are left out. 12 unless given."""
+    seed: _builtins.int
+    @_builtins.property
+    def table(self) -> Global___BehaviourFactorTable: ...
     def __init__(
         self,
         *,
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
+        table: Global___BehaviourFactorTable | None = ...,
+        title: _builtins.str = ...,
+        max_scale: _builtins.float | None = ...,
+        seed: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_scale", b"_max_scale", "max_scale", b"max_scale", "table", b"table"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_scale", b"_max_scale", "max_scale", b"max_scale", "parent", b"parent", "request_id", b"request_id", "seed", b"seed", "table", b"table", "title", b"title"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_scale: _TypeAlias = _typing.Literal["max_scale"]  # noqa: Y015
+    _WhichOneofArgType__max_scale: _TypeAlias = _typing.Literal["_max_scale", b"_max_scale"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_scale) -> _WhichOneofReturnType__max_scale | None: ...
+
+Global___RunBehaviourFactorFitRequest: _TypeAlias = RunBehaviourFactorFitRequest  # noqa: Y015
+
+@_typing.final
+class FormulaScore(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROWS_FIELD_NUMBER: _builtins.int
+    R_FIELD_NUMBER: _builtins.int
+    MSE_FIELD_NUMBER: _builtins.int
+    rows: _builtins.int
+    r: _builtins.float
+    """Pearson's. It is absent where the true or the predicted q does not vary."""
+    mse: _builtins.float
+    def __init__(
+        self,
+        *,
+        rows: _builtins.int = ...,
+        r: _builtins.float | None = ...,
+        mse: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_r", b"_r", "r", b"r"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_r", b"_r", "mse", b"mse", "r", b"r", "rows", b"rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__r: _TypeAlias = _typing.Literal["r"]  # noqa: Y015
+    _WhichOneofArgType__r: _TypeAlias = _typing.Literal["_r", b"_r"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__r) -> _WhichOneofReturnType__r | None: ...
+
+Global___FormulaScore: _TypeAlias = FormulaScore  # noqa: Y015
+
+@_typing.final
+class FormulaSplit(_message.Message):
+    """A fit to three quarters of the data, tried on the rest."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONSTANTS_FIELD_NUMBER: _builtins.int
+    TRAIN_FIELD_NUMBER: _builtins.int
+    TEST_FIELD_NUMBER: _builtins.int
+    TEST_BEYOND_YIELD_FIELD_NUMBER: _builtins.int
+    PUBLISHED_ON_TEST_FIELD_NUMBER: _builtins.int
+    R_RANGE_FIELD_NUMBER: _builtins.int
+    TEST_RECORDS_FIELD_NUMBER: _builtins.int
+    TEST_Q_FIELD_NUMBER: _builtins.int
+    PREDICTED_Q_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def constants(self) -> Global___BehaviourFactorConstants: ...
+    @_builtins.property
+    def train(self) -> Global___FormulaScore: ...
+    @_builtins.property
+    def test(self) -> Global___FormulaScore: ...
+    @_builtins.property
+    def test_beyond_yield(self) -> Global___FormulaScore:
+        """Without the rows whose q is 1."""
+
+    @_builtins.property
+    def published_on_test(self) -> Global___FormulaScore: ...
+    @_builtins.property
+    def r_range(self) -> Global___FormulaRange:
+        """Test R over 20 other splits of this kind."""
+
+    @_builtins.property
+    def test_records(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def test_q(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def predicted_q(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        constants: Global___BehaviourFactorConstants | None = ...,
+        train: Global___FormulaScore | None = ...,
+        test: Global___FormulaScore | None = ...,
+        test_beyond_yield: Global___FormulaScore | None = ...,
+        published_on_test: Global___FormulaScore | None = ...,
+        r_range: Global___FormulaRange | None = ...,
+        test_records: _abc.Iterable[_builtins.str] | None = ...,
+        test_q: _abc.Iterable[_builtins.float] | None = ...,
+        predicted_q: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["constants", b"constants", "published_on_test", b"published_on_test", "r_range", b"r_range", "test", b"test", "test_beyond_yield", b"test_beyond_yield", "train", b"train"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["constants", b"constants", "predicted_q", b"predicted_q", "published_on_test", b"published_on_test", "r_range", b"r_range", "test", b"test", "test_beyond_yield", b"test_beyond_yield", "test_q", b"test_q", "test_records", b"test_records", "train", b"train"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___RunBehaviourFactorFitRequest: _TypeAlias = RunBehaviourFactorFitRequest  # noqa: Y015
+Global___FormulaSplit: _TypeAlias = FormulaSplit  # noqa: Y015
 
 @_typing.final
 class BehaviourFactorFitResult(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    TITLE_FIELD_NUMBER: _builtins.int
+    CONSTANTS_FIELD_NUMBER: _builtins.int
+    SCORE_FIELD_NUMBER: _builtins.int
+    BEST_MSE_FIELD_NUMBER: _builtins.int
+    ROWS_LEFT_OUT_FIELD_NUMBER: _builtins.int
+    BY_ROW_FIELD_NUMBER: _builtins.int
+    BY_RECORD_FIELD_NUMBER: _builtins.int
+    PUBLISHED_FIELD_NUMBER: _builtins.int
+    PUBLISHED_R_FIELD_NUMBER: _builtins.int
+    ASSUMPTIONS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    PROVENANCE_FIELD_NUMBER: _builtins.int
+    title: _builtins.str
+    rows_left_out: _builtins.int
+    published_r: _builtins.float
+    @_builtins.property
+    def constants(self) -> Global___BehaviourFactorConstants:
+        """Fitted to all the rows, and scored on them."""
+
+    @_builtins.property
+    def score(self) -> Global___FormulaScore: ...
+    @_builtins.property
+    def best_mse(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """After each generation of that fit, and then after Nelder-Mead."""
+
+    @_builtins.property
+    def by_row(self) -> Global___FormulaSplit: ...
+    @_builtins.property
+    def by_record(self) -> Global___FormulaSplit:
+        """Absent if there are too few records."""
+
+    @_builtins.property
+    def published(self) -> Global___BehaviourFactorConstants: ...
+    @_builtins.property
+    def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def provenance(self) -> _artefacts_pb2.Provenance: ...
     def __init__(
         self,
+        *,
+        title: _builtins.str = ...,
+        constants: Global___BehaviourFactorConstants | None = ...,
+        score: Global___FormulaScore | None = ...,
+        best_mse: _abc.Iterable[_builtins.float] | None = ...,
+        rows_left_out: _builtins.int = ...,
+        by_row: Global___FormulaSplit | None = ...,
+        by_record: Global___FormulaSplit | None = ...,
+        published: Global___BehaviourFactorConstants | None = ...,
+        published_r: _builtins.float = ...,
+        assumptions: _abc.Iterable[_builtins.str] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        provenance: _artefacts_pb2.Provenance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["by_record", b"by_record", "by_row", b"by_row", "constants", b"constants", "provenance", b"provenance", "published", b"published", "score", b"score"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "best_mse", b"best_mse", "by_record", b"by_record", "by_row", b"by_row", "constants", b"constants", "provenance", b"provenance", "published", b"published", "published_r", b"published_r", "rows_left_out", b"rows_left_out", "score", b"score", "title", b"title", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

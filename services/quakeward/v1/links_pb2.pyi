@@ -3,8 +3,14 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
+from quakeward.v1 import engines_pb2 as _engines_pb2
+from quakeward.v1 import frame_pb2 as _frame_pb2
+from quakeward.v1 import records_pb2 as _records_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -18,36 +24,151 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class RunLinkScalingRequest(_message.Message):
+    """Scales each record until a link of each frame first yields, and then until one reaches each of the three
+    plastic rotations that the frame's hinges give it.
+    """
+
     DESCRIPTOR: _descriptor.Descriptor
 
     PARENT_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    FRAMES_FIELD_NUMBER: _builtins.int
+    RECORDS_FIELD_NUMBER: _builtins.int
+    MAX_SCALE_FIELD_NUMBER: _builtins.int
+    TOLERANCE_FIELD_NUMBER: _builtins.int
+    OPENSEES_CHECKS_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
+    max_scale: _builtins.float
+    """200 unless given."""
+    tolerance: _builtins.float
+    """How near a limit the rotation must come, as a share of it. 0.01 unless given."""
+    opensees_checks: _builtins.int
+    """How many of the points to run again in OpenSees."""
+    @_builtins.property
+    def frames(self) -> _containers.RepeatedCompositeFieldContainer[_frame_pb2.Frame]: ...
+    @_builtins.property
+    def records(self) -> _containers.RepeatedCompositeFieldContainer[_records_pb2.Record]: ...
+    @_builtins.property
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     def __init__(
         self,
         *,
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
+        frames: _abc.Iterable[_frame_pb2.Frame] | None = ...,
+        records: _abc.Iterable[_records_pb2.Record] | None = ...,
+        max_scale: _builtins.float | None = ...,
+        tolerance: _builtins.float | None = ...,
+        opensees_checks: _builtins.int = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_scale", b"_max_scale", "_tolerance", b"_tolerance", "max_scale", b"max_scale", "options", b"options", "tolerance", b"tolerance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_scale", b"_max_scale", "_tolerance", b"_tolerance", "frames", b"frames", "max_scale", b"max_scale", "opensees_checks", b"opensees_checks", "options", b"options", "parent", b"parent", "records", b"records", "request_id", b"request_id", "tolerance", b"tolerance"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__max_scale: _TypeAlias = _typing.Literal["max_scale"]  # noqa: Y015
+    _WhichOneofArgType__max_scale: _TypeAlias = _typing.Literal["_max_scale", b"_max_scale"]  # noqa: Y015
+    _WhichOneofReturnType__tolerance: _TypeAlias = _typing.Literal["tolerance"]  # noqa: Y015
+    _WhichOneofArgType__tolerance: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_scale) -> _WhichOneofReturnType__max_scale | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tolerance) -> _WhichOneofReturnType__tolerance | None: ...
 
 Global___RunLinkScalingRequest: _TypeAlias = RunLinkScalingRequest  # noqa: Y015
+
+@_typing.final
+class LinkCheck(_message.Message):
+    """One point, and the same run in OpenSees, whose values are absent if the frame did not stand to the end."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FRAME_FIELD_NUMBER: _builtins.int
+    RECORD_FIELD_NUMBER: _builtins.int
+    SCALE_FIELD_NUMBER: _builtins.int
+    PEAK_ROOF_M_FIELD_NUMBER: _builtins.int
+    LINK_ROTATION_RAD_FIELD_NUMBER: _builtins.int
+    OPENSEES_ROOF_M_FIELD_NUMBER: _builtins.int
+    OPENSEES_ROTATION_RAD_FIELD_NUMBER: _builtins.int
+    frame: _builtins.str
+    record: _builtins.str
+    scale: _builtins.float
+    peak_roof_m: _builtins.float
+    link_rotation_rad: _builtins.float
+    """Plastic, and the largest of any link."""
+    opensees_roof_m: _builtins.float
+    opensees_rotation_rad: _builtins.float
+    def __init__(
+        self,
+        *,
+        frame: _builtins.str = ...,
+        record: _builtins.str = ...,
+        scale: _builtins.float = ...,
+        peak_roof_m: _builtins.float = ...,
+        link_rotation_rad: _builtins.float = ...,
+        opensees_roof_m: _builtins.float | None = ...,
+        opensees_rotation_rad: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_opensees_roof_m", b"_opensees_roof_m", "_opensees_rotation_rad", b"_opensees_rotation_rad", "opensees_roof_m", b"opensees_roof_m", "opensees_rotation_rad", b"opensees_rotation_rad"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_opensees_roof_m", b"_opensees_roof_m", "_opensees_rotation_rad", b"_opensees_rotation_rad", "frame", b"frame", "link_rotation_rad", b"link_rotation_rad", "opensees_roof_m", b"opensees_roof_m", "opensees_rotation_rad", b"opensees_rotation_rad", "peak_roof_m", b"peak_roof_m", "record", b"record", "scale", b"scale"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__opensees_roof_m: _TypeAlias = _typing.Literal["opensees_roof_m"]  # noqa: Y015
+    _WhichOneofArgType__opensees_roof_m: _TypeAlias = _typing.Literal["_opensees_roof_m", b"_opensees_roof_m"]  # noqa: Y015
+    _WhichOneofReturnType__opensees_rotation_rad: _TypeAlias = _typing.Literal["opensees_rotation_rad"]  # noqa: Y015
+    _WhichOneofArgType__opensees_rotation_rad: _TypeAlias = _typing.Literal["_opensees_rotation_rad", b"_opensees_rotation_rad"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__opensees_roof_m) -> _WhichOneofReturnType__opensees_roof_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__opensees_rotation_rad) -> _WhichOneofReturnType__opensees_rotation_rad | None: ...
+
+Global___LinkCheck: _TypeAlias = LinkCheck  # noqa: Y015
 
 @_typing.final
 class LinkScalingResult(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    POINTS_TABLE_FIELD_NUMBER: _builtins.int
+    FIRST_PERIODS_S_FIELD_NUMBER: _builtins.int
+    YIELD_ROOFS_M_FIELD_NUMBER: _builtins.int
+    OUTCOMES_FIELD_NUMBER: _builtins.int
+    CHECKS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    PROVENANCE_FIELD_NUMBER: _builtins.int
+    points_table: _builtins.str
+    """A Parquet artefact with one row for each level that was reached: frame_index, record_index, level_index
+    (0 is first yield), scale, yield_scale, peak_roof_m, peak_drift and link_rotation_rad.
+    """
+    @_builtins.property
+    def first_periods_s(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """One entry a frame. The roof displacement is that of a modal pushover at first link yield."""
+
+    @_builtins.property
+    def yield_roofs_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def outcomes(self) -> _engines_pb2.Outcomes: ...
+    @_builtins.property
+    def checks(self) -> _containers.RepeatedCompositeFieldContainer[Global___LinkCheck]: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def provenance(self) -> _artefacts_pb2.Provenance: ...
     def __init__(
         self,
+        *,
+        points_table: _builtins.str = ...,
+        first_periods_s: _abc.Iterable[_builtins.float] | None = ...,
+        yield_roofs_m: _abc.Iterable[_builtins.float] | None = ...,
+        outcomes: _engines_pb2.Outcomes | None = ...,
+        checks: _abc.Iterable[Global___LinkCheck] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        provenance: _artefacts_pb2.Provenance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcomes", b"outcomes", "provenance", b"provenance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["checks", b"checks", "first_periods_s", b"first_periods_s", "outcomes", b"outcomes", "points_table", b"points_table", "provenance", b"provenance", "warnings", b"warnings", "yield_roofs_m", b"yield_roofs_m"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,4 +1,4 @@
-"""Where a frame's first link yields. Until then it is linear, so one elastic analysis finds the place exactly."""
+"""Where a frame's first link yields. Until then it is linear, so one elastic analysis finds that exactly."""
 
 import numpy as np
 

@@ -48,8 +48,8 @@ async def run(dispatcher: Dispatcher, job: Job, request: RunLinkScalingRequest) 
     warnings = failure_warnings(outcomes)
     if missed := _LEVELS * len(request.frames) * len(request.records) - len(points):
         warnings.append(
-            f"{missed:,} points are missing: before the level was reached, the frame collapsed, a run failed, "
-            f"or the record's scale passed {request.max_scale:g}."
+            f"{missed:,} points are missing: before the level was reached, the frame collapsed, "
+            f"a run failed, or the record's scale passed {request.max_scale:g}."
         )
 
     sample, checks = _sample(points, request.opensees_checks), []

@@ -186,7 +186,7 @@ class PulseRecord(Schema):
 
 
 class ExampleRun(Schema):
-    """A record as recorded. `q` is 1 over its scale at first yield, and gives the published formula's roof."""
+    """A record unscaled. `q` is 1 over its scale at first yield, and gives the published formula's roof."""
 
     record: str
     q: float
@@ -255,7 +255,7 @@ class FormulaScore(Schema):
 
 
 class FormulaSplit(Schema):
-    """A fit to three quarters of the data, tried on the rest. `r_range` is test R's over other such splits."""
+    """A fit to three quarters of the data, tried on the rest. `r_range` is over other such splits."""
 
     constants: BehaviourFactorConstants
     train: FormulaScore

@@ -24,7 +24,7 @@ OpenSeesChecks = Annotated[int, Field(strict=True, ge=0, le=1000)]
 
 
 class RunLinkScalingRequest(Schema):
-    """Each record is scaled to first link yield, and to the three limits that the frame's [hinges] give links.
+    """Each record is scaled to first link yield, and to the three link limits of the frame's [hinges].
 
     `opensees_checks` of the points found are run again in OpenSees.
     """

@@ -1,4 +1,4 @@
-"""Sizes an eccentrically braced frame: links for the code's forces, and the rest for what the links can deliver.
+"""Sizes an eccentrically braced frame: links for the code's forces, and the rest for what links deliver.
 
 The frame has three bays and simple connections, with a link between chevron braces in the middle bay.
 Resistances are those of AISC 360 and 341. Forces are in kN.
@@ -72,7 +72,7 @@ class Storey:
 
 
 def design(layout: Layout, most_slenderness: float, column_factor: float) -> list[Storey]:
-    """Ground storey first. Each column has at least `column_factor` times the inertia of the lightest that will do."""
+    """Ground storey first. Columns have at least `column_factor` times the inertia that they need."""
     designer, levels = _Designer(layout), np.arange(1.0, layout.storeys + 1)
     forces = standard_2800.floor_forces(np.full(layout.storeys, designer.weight), layout.height_m * levels)
     first_order = shears = _from_the_top(forces)

@@ -47,8 +47,8 @@ def example(
     frame: BracedFrame, records: Sequence[PulseRecord], yield_scales: Floats, roofs_m: Floats
 ) -> FiveStoreyExample | None:
     """Both arrays have one entry a record, which is NaN where the frame did not stand or did not yield."""
-    known = np.flatnonzero(np.isfinite(yield_scales + roofs_m))
-    if not len(known):
+    known = np.flatnonzero(np.isfinite(yield_scales + roofs_m)).tolist()
+    if not known:
         return None
     factors = [
         (
@@ -76,17 +76,18 @@ def assumptions(request: RunBehaviourFactorDatabankRequest, time_step_s: float) 
         ", ".join(f"{limit:g}" for limit in each) for each in (request.link_limits_rad, request.steel_limits)
     )
     return [
-        "Frames have three bays of 5 m, storeys of 3 m, pinned bases and beams, and chevron braces in the middle "
-        "bay. Beams carry 2,500 kg/m dead and 1,000 kg/m live load, of which a fifth is mass. Fy is 235 MPa.",
-        "Links are sized for Standard 2800 at 0.30 g on soil II with R = 7, with P-delta. Braces, beams and columns "
-        "resist 1.44 times the links' strength, and tall frames are stiffened to the code's drift limit.",
+        "Frames have three bays of 5 m, storeys of 3 m, pinned bases and beams, and chevron braces in the "
+        "middle bay. Beams carry 2,500 kg/m dead and 1,000 kg/m live load, a fifth of which counts.",
+        "Links are sized for Standard 2800 at 0.30 g on soil II with R = 7, and Fy is 235 MPa. Braces, beams "
+        "and columns resist 1.44 times the links' strength, and tall frames are stiffened against drift.",
         "λ and α are those of the storey at mid-height.",
-        f"IO, LS and CP are reached when any link's plastic rotation is within 1 % of its limit: {short} rad for a "
-        f"short link, {long} times the yield rotation for a long one, and in proportion between.",
-        "q is a record's scale over its scale at first link yield. The ductility is the peak roof displacement over "
-        "that of a modal pushover at first link yield.",
-        "Links harden by 1 % and never lose strength. Braces, and beams beside links, stay elastic. Damping is 5 % "
-        f"in modes 1 and 3, P-delta is included, and the time step is at most {time_step_s:g} s.",
-        "Pulse periods follow Baker (2007). A component with no pulse of its own takes the period that its file "
-        "states, or else that of the recording's other component.",
+        "IO, LS and CP are reached when any link's plastic rotation comes within 1 % of its limit: "
+        f"{short} rad for a short link, {long} times the yield rotation for a long one, and in proportion "
+        "between.",
+        "q is a record's scale over its scale at first link yield. The ductility is the peak roof "
+        "displacement over that of a modal pushover at first link yield.",
+        "Links harden by 1 % and never lose strength. Braces, and beams beside links, stay elastic. Damping "
+        f"is 5 % in modes 1 and 3, P-delta is included, and the time step is at most {time_step_s:g} s.",
+        "Pulse periods follow Baker (2007). A component with no pulse of its own takes the period that its "
+        "file states, or else that of the recording's other component.",
     ]

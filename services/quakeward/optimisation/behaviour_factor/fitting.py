@@ -97,7 +97,8 @@ class Problem:
 
     def warnings(self, found: BehaviourFactorConstants) -> list[str]:
         told = [
-            f"The exponent of {name} cannot be found, and is 0: it does not vary, or it follows from other columns."
+            f"The exponent of {name} cannot be found, and is 0: "
+            "that column does not vary, or it follows from the others."
             for term, name in enumerate(FACTORS, 1)
             if term not in self._free
         ]

@@ -1,7 +1,7 @@
 """The formula of Razavi, Siahpolo and Mahdavi Adeli (2020), in both directions.
 
-A New Empirical Correlation for Estimation of EBF Steel Frame Behavior Factor under Near-Fault Earthquakes Using
-the Genetic Algorithm. `factors` are in the order of FACTORS, along the last axis.
+A New Empirical Correlation for Estimation of EBF Steel Frame Behavior Factor under Near-Fault Earthquakes
+Using the Genetic Algorithm. `factors` are in the order of FACTORS, along the last axis.
 """
 
 import numpy as np

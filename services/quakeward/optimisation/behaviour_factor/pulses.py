@@ -41,8 +41,9 @@ def _check_suite(records: Sequence[Record], periods: Sequence[float | None]) -> 
     names = [record.name for record, period in zip(records, periods, strict=True) if period]
     if 2 * len(names) < len(records):
         which = f"only {len(names)} of the {len(records)} records" if names else "none of the records"
+        verb = "has" if len(names) < 2 else "have"
         raise InputError(
-            f"{which} {'has' if len(names) < 2 else 'have'} a velocity pulse, and the formula needs its period",
+            f"{which} {verb} a velocity pulse, and the formula needs its period",
             "Use pulse records, such as p695-pulse"
             + (f", or only these: {_listed(names)}." if names else "."),
             place="records",

@@ -1,4 +1,4 @@
-"""Tries a fit on data that it has not seen: a quarter of the rows, or all the rows of a quarter of the records."""
+"""Tries a fit on data that it has not seen: a quarter of the rows, or a quarter of the records."""
 
 import asyncio
 from collections.abc import Callable, Sequence
