@@ -1,7 +1,74 @@
 """The client's methods for screening."""
 
+import os
+from collections.abc import Sequence
+
+from quakeward.client.arguments import FilePath, Numbers, Sources, as_list
 from quakeward.client.calls import Calls
+from quakeward.client.jobs import Job
+from quakeward.client.requests import waiting
+from quakeward.core.api.analysis import AnalysisOptions
+from quakeward.core.api.hazard import Hazard
+from quakeward.core.api.inventory import ClassCapacity, CodeEra, Inventory
+from quakeward.core.api.screening import (
+    DEFAULT_RECORDS,
+    ClassHysteresis,
+    RankBy,
+    RunScreeningRequest,
+    ScreeningResult,
+)
+from quakeward.core.schema import Schema
+from quakeward.v1.screening_pb2_grpc import ScreeningServiceStub
 
 
 class ScreeningCalls(Calls):
-    pass
+    def start_screen(
+        self,
+        inventory: Inventory | FilePath,
+        hazard: Hazard | FilePath | Sequence[FilePath],
+        records: Sources = DEFAULT_RECORDS,
+        *,
+        max_distance_km: float | None = None,
+        capacity_curves: FilePath | Sequence[FilePath | ClassCapacity] = (),
+        code_years: FilePath | Sequence[CodeEra] = (),
+        hysteresis: ClassHysteresis = "degrading",
+        network: str | None = None,
+        modelling_beta: float | None = None,
+        loss_ratios: Numbers | None = None,
+        rank_by: RankBy = "complete",
+        totals_by: str | Sequence[str] = (),
+        retrofit_top: int = 0,
+        retrofit_margin: float | None = None,
+        options: AnalysisOptions | None = None,
+    ) -> Job[ScreeningResult]:
+        """Rank an inventory's buildings by their risk under a hazard.
+
+        For a file that needs options, pass what `read_inventory` or `read_hazard` makes of it.
+        """
+        from quakeward.core.hazard.reading import read_hazard
+        from quakeward.core.inventory.classes import read_class_capacities, read_code_eras
+        from quakeward.core.inventory.reading import read_inventory
+
+        curves = as_list(capacity_curves, "capacity_curves", "files, folders or ClassCapacity objects")
+        files = [each for each in curves if not isinstance(each, Schema)]
+        return self._start(
+            ScreeningServiceStub(self._channel.grpc).RunScreening,
+            RunScreeningRequest,
+            inventory=read_inventory(inventory) if isinstance(inventory, str | os.PathLike) else inventory,
+            hazard=hazard if isinstance(hazard, Schema) else read_hazard(as_list(hazard, "hazard", "files")),
+            class_capacities=[*read_class_capacities(files), *(each for each in curves if each not in files)],
+            code_eras=read_code_eras(code_years) if isinstance(code_years, str | os.PathLike) else code_years,
+            records=self.records(records),
+            max_distance_km=max_distance_km,
+            hysteresis=hysteresis,
+            network=network,
+            modelling_beta=modelling_beta,
+            loss_ratios=loss_ratios,
+            rank_by=rank_by,
+            totals_by=[totals_by] if isinstance(totals_by, str) else totals_by,
+            retrofit_top=retrofit_top,
+            retrofit_margin=retrofit_margin,
+            options=options,
+        )
+
+    screen = waiting(start_screen)

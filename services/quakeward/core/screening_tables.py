@@ -35,12 +35,12 @@ def building_columns(measure: str) -> dict[str, type]:
         "year": int,  # or null
         "modelled_as": str,
         "period_s": float,
-        "fragility_id": str,  # shared by rows with one model; at most 75 of A-Z a-z 0-9 _ . -
+        "fragility_id": str,  # shared by rows with one model; a letter, then under 75 of A-Z a-z 0-9 _ .
         "intensity": str,
         **{f"median_{state}_g": float for state in DAMAGE_STATES},
         **{f"beta_{state}": float for state in DAMAGE_STATES},  # total
         "site_distance_km": float,  # null where the hazard is the same everywhere
-        "shaking_g": float,  # null under hazard curves
+        "shaking_g": float,  # under hazard curves, that of 475 years, or null
         **{f"{measure}_{state}": float for state in DAMAGE_STATES},  # of reaching the state, or a worse one
         "loss_ratio": float,  # a year, or in the scenario
         "replacement_cost": float,  # of the whole row, or null

@@ -1,8 +1,245 @@
-"""The queued work."""
+"""A screening, from the inventory's rows to the ranked region. The other services do the analyses."""
 
-from quakeward.core.api.screening import RunScreeningRequest, ScreeningResult
+import asyncio
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from quakeward.core.api.analysis import MOST_SWEEP_RUNS, ModalResult, Outcomes, RunModalRequest
+from quakeward.core.api.capacity_network import DEFAULT_NETWORK, CapacityPrediction, PredictCapacityRequest
+from quakeward.core.api.ensembles import RUNS_FOR_A_LIMIT_STATE, EnsembleIdaResult, RunEnsembleIdaRequest
+from quakeward.core.api.retrofit import RetrofitResult
+from quakeward.core.api.screening import GroupTotal, RunScreeningRequest, ScreenedRetrofit, ScreeningResult
+from quakeward.core.api.surveys import MOST_SURVEYS, RunSurveyAnalysisRequest, SurveyAnalysisResult
+from quakeward.core.ensemble_tables import CapacityTable
+from quakeward.core.errors import InputError, NotFoundError
+from quakeward.core.models import Oscillator
+from quakeward.core.models.hazus import DAMAGE_STATES
+from quakeward.core.screening_tables import REJECTED_COLUMNS, building_columns, write_table
+from quakeward.core.surveys import Survey
+from quakeward.core.surveys.results import SurveyResults
 from quakeward.runtime.job import Job
+from quakeward.screening import assumptions, dampers, surveys, tables
+from quakeward.screening.buildings import Building, read_buildings
+from quakeward.screening.curves import HIGHEST_INTENSITY_G, IDA_TOLERANCE, Curves
+from quakeward.screening.locations import locate
+from quakeward.screening.modelling import Modelled, Modeller, reason_of
+from quakeward.screening.region import Analysed, Region
+from quakeward.screening.risk import hazard_notes
+from quakeward.screening.sites import choose_intensities
+from quakeward.screening.stock import Stock
+
+SCREENED_BUILDINGS, REJECTED_ROWS = "screened_buildings", "rejected_rows"
+
+_MODELS_AT_A_TIME, _MOST_URGENT = 5000, 10
 
 
 async def run(job: Job, request: RunScreeningRequest) -> ScreeningResult:
-    raise NotImplementedError
+    return await _Screening(job, request).run()
+
+
+class _Screening:
+    """Keeps the count of the analyses, and what the other services had to say."""
+
+    def __init__(self, job: Job, request: RunScreeningRequest) -> None:
+        self._job, self._request = job, request
+        self._outcomes = Outcomes()
+        self._assumptions: list[str] = []
+        self._warnings: list[str] = []
+
+    async def run(self) -> ScreeningResult:
+        job, request = self._job, self._request
+        await job.report("Reading the inventory")
+        await asyncio.to_thread(tables.grouping_columns, request.inventory, request.totals_by)  # fails early
+        buildings = await asyncio.to_thread(read_buildings, request.inventory)
+        if request.rank_by == "loss" and all(each.cost is None for each in buildings):
+            remedy = "Add a replacement_cost column, or rank by loss-ratio."
+            raise InputError("the inventory gives no costs to rank by", remedy, place="rank_by")
+        matches = await asyncio.to_thread(locate, buildings, request.hazard, request.max_distance_km)
+        placed = [each for each in buildings if not each.rejection]
+
+        modeller = await asyncio.to_thread(Modeller, request)
+        surveyed = await self._surveyed([b for b in placed if not isinstance(modeller.from_file(b), list)])
+        await job.report("Building the models")
+        modelled = await asyncio.to_thread(
+            lambda: [
+                (building, each) for building in placed for each in modeller.represent(building, surveyed)
+            ]
+        )
+        analysed = await self._analysed(await asyncio.to_thread(Stock, (each for _, each in modelled)))
+
+        await job.report("Ranking the buildings")
+        region = await asyncio.to_thread(Region.ranked, request, analysed, modelled, matches)
+        retrofits = await self._retrofits(region)
+        rejected = [each for each in buildings if each.rejection]
+        return await asyncio.to_thread(self._result, region, rejected, retrofits, modeller)
+
+    def _count(self, outcomes: Outcomes) -> None:
+        self._outcomes += outcomes
+        self._job.repeatable &= not outcomes.by_chance
+
+    async def _surveyed(self, buildings: Sequence[Building]) -> dict[int, Modelled]:
+        by_building = await asyncio.to_thread(surveys.surveys_of, self._request.inventory, buildings)
+        distinct = list(dict.fromkeys(each for each in by_building.values() if isinstance(each, Survey)))
+        found: dict[Survey, Modelled] = {}
+        for start in range(0, len(distinct), MOST_SURVEYS):
+            some = distinct[start : start + MOST_SURVEYS]
+            found |= await self._predicted(some)
+            if unsure := [each for each in some if each not in found]:
+                found |= await self._pushed_over(unsure)
+        return {index: each if isinstance(each, str) else found[each] for index, each in by_building.items()}
+
+    async def _predicted(self, asked: Sequence[Survey]) -> dict[Survey, Modelled]:
+        """Those that the capacity network is sure of."""
+        self._job.repeatable = False  # the network may since have been trained
+        request = PredictCapacityRequest(network=self._request.network, surveys=asked)
+        with suppress(*[NotFoundError] * (request.network == DEFAULT_NETWORK)):
+            prediction = await self._job.ask("surrogate", request, CapacityPrediction)
+            results = await self._survey_results(prediction.results_table)
+            rows = np.flatnonzero(surveys.trusted(results)).tolist()
+            return await self._represented(asked, results, rows, "the capacity network")
+        return {}
+
+    async def _pushed_over(self, asked: Sequence[Survey]) -> dict[Survey, Modelled]:
+        request = RunSurveyAnalysisRequest(surveys=asked, options=self._request.options)
+        answer = await self._job.ask("analysis", request, SurveyAnalysisResult)
+        self._job.repeatable &= not answer.outcomes.by_chance
+        self._assumptions += answer.assumptions
+        results = await self._survey_results(answer.results_table)
+        rows = np.flatnonzero(results.stands | results.falls).tolist()
+        reasons = {each.model_index: each.reason for each in answer.refusals}
+        failed: dict[Survey, Modelled] = {
+            each: f"The survey cannot be analysed: {reasons.get(row, 'its pushover failed.')}"
+            for row, each in enumerate(asked)
+        }
+        return failed | await self._represented(asked, results, rows, "its pushover")
+
+    async def _survey_results(self, name: str) -> SurveyResults:
+        return await asyncio.to_thread(lambda: SurveyResults.from_parquet(self._job.artefacts.get(name)))
+
+    async def _represented(
+        self, asked: Sequence[Survey], results: SurveyResults, rows: Sequence[int], source: str
+    ) -> dict[Survey, Modelled]:
+        degrading = self._request.hysteresis == "degrading"
+        return await asyncio.to_thread(
+            lambda: {
+                asked[row]: surveys.represent(asked[row], results, row, source, degrading) for row in rows
+            }
+        )
+
+    async def _analysed(self, stock: Stock) -> Analysed:
+        job, request, models = self._job, self._request, stock.models
+        periods, refusals = np.ones(len(models)), {}
+        for index, model in enumerate(models):
+            if isinstance(model, Oscillator):
+                periods[index] = model.period_s
+                continue
+            try:
+                modal = await job.ask(
+                    "analysis", RunModalRequest(model=model, options=request.options), ModalResult
+                )
+                periods[index] = modal.bare_periods_s[0]
+            except InputError as error:
+                refusals[index] = reason_of(error)
+        intensities = await asyncio.to_thread(choose_intensities, request.hazard, periods)
+        analysed = Analysed(stock, periods, intensities, Curves.absent(len(models)), refusals)
+
+        usable = [index for index in range(len(models)) if index not in refusals]
+        runs_each = len(DAMAGE_STATES) * RUNS_FOR_A_LIMIT_STATE * len(request.records)
+        size = max(min(_MODELS_AT_A_TIME, MOST_SWEEP_RUNS // runs_each), 1)
+        starts = range(0, len(usable), size)
+        for number, start in enumerate(starts, 1):
+            job.subject = f"Part {number} of {len(starts)}" if len(starts) > 1 else ""
+            await self._fit(analysed, usable[start : start + size])
+        job.subject = ""
+        return analysed
+
+    async def _fit(self, analysed: Analysed, indices: Sequence[int]) -> None:
+        job, request = self._job, self._request
+        some = [analysed.stock.distinct[index] for index in indices]
+        asked = RunEnsembleIdaRequest(
+            models=[each.model for each in some],
+            intensities=[analysed.intensities[index] for index in indices],
+            records=request.records,
+            options=request.options,
+            max_intensity_g=HIGHEST_INTENSITY_G,
+            tolerance=IDA_TOLERANCE,
+        )
+        answer = await job.ask("analysis", asked, EnsembleIdaResult)
+        self._count(answer.outcomes)
+        self._warnings += answer.warnings
+        analysed.refusals.update({indices[each.model_index]: each.reason for each in answer.refusals})
+
+        def fit() -> Curves:
+            table = CapacityTable.from_parquet(job.artefacts.get(answer.capacities_table))
+            return Curves.fitted(table, [each.states for each in some], request.modelling_beta)
+
+        analysed.curves.fill(indices, await asyncio.to_thread(fit))
+
+    async def _retrofits(self, region: Region) -> list[ScreenedRetrofit]:
+        job, chosen, found = self._job, dampers.suitable(region), []
+        if len(chosen) < self._request.retrofit_top:
+            self._warnings.append(
+                f"Dampers suit only {len(chosen)} of the buildings, not the {self._request.retrofit_top} "
+                "asked for."
+            )
+        designs: dict[str, RetrofitResult] = {}
+        for number, at in enumerate(chosen, 1):
+            job.subject = f"Retrofit {number} of {len(chosen)}"
+            model, note = dampers.with_mass(region.buildings[at], region.representations[at])
+            try:
+                if (key := model.model_dump_json()) not in designs:
+                    intensity = region.analysed.intensities[region.models[at]]
+                    asked = dampers.design_request(self._request, model, intensity)
+                    designs[key] = await job.ask("optimisation", asked, RetrofitResult)
+                    self._count(designs[key].outcomes)
+                found.append(await asyncio.to_thread(dampers.outcome, region, at, designs[key], note))
+            except InputError as error:
+                found.append(ScreenedRetrofit(building=region.building(at), explanation=reason_of(error)))
+        job.subject = ""
+        return found
+
+    def _result(
+        self,
+        region: Region,
+        rejected: Sequence[Building],
+        retrofits: Sequence[ScreenedRetrofit],
+        modeller: Modeller,
+    ) -> ScreeningResult:
+        job, request, inventory = self._job, self._request, self._request.inventory
+        table, screened = tables.building_table(region), len(region.buildings)
+        carried = tables.carried_columns(inventory, region.buildings, table)
+        stored = write_table(table | carried, building_columns(region.measure))
+        stored_rejected = write_table(tables.rejected_table(inventory, rejected), REJECTED_COLUMNS)
+        of_hazard, hazard_warnings = hazard_notes(request.hazard, region.risk)
+        dated = [each for each in modeller.dated_as_in_california if not each.rejection]
+        nothing = GroupTotal(group="all", rows=0, buildings=0, reaching=[0] * len(DAMAGE_STATES))
+        return ScreeningResult(
+            title=inventory.title,
+            hazard=request.hazard.title,
+            measure=region.measure,
+            states=DAMAGE_STATES,
+            ranked_by=request.rank_by,
+            rows_read=inventory.size,
+            screened=screened,
+            rejected=len(rejected),
+            flagged=sum(bool(each.flags) for each in region.buildings),
+            distinct_models=len(region.analysed.stock.distinct),
+            analyses=self._outcomes.total,
+            most_urgent=[region.building(at) for at in range(min(_MOST_URGENT, screened))],
+            total=next(iter(tables.group_totals(region, ["all"] * screened)), nothing),
+            totals=[
+                tables.totals_by(region, table, column)
+                for column in tables.grouping_columns(inventory, request.totals_by)
+            ],
+            retrofits=retrofits,
+            buildings_table=job.artefacts.put(stored, SCREENED_BUILDINGS, job.provenance()),
+            rejected_table=job.artefacts.put(stored_rejected, REJECTED_ROWS, job.provenance()),
+            inventory_columns=list(carried),
+            assumptions=list(
+                dict.fromkeys([*assumptions.assumptions(region, dated), *of_hazard, *self._assumptions])
+            ),
+            warnings=[*assumptions.warnings(region, rejected, dated), *hazard_warnings, *self._warnings],
+            provenance=job.provenance(),
+        )

@@ -24,10 +24,14 @@ _sym_db = _symbol_database.Default()
 
 from google.longrunning import operations_pb2 as google_dot_longrunning_dot_operations__pb2
 from quakeward.v1 import artefacts_pb2 as quakeward_dot_v1_dot_artefacts__pb2
+from quakeward.v1 import engines_pb2 as quakeward_dot_v1_dot_engines__pb2
+from quakeward.v1 import hazard_pb2 as quakeward_dot_v1_dot_hazard__pb2
+from quakeward.v1 import inventory_pb2 as quakeward_dot_v1_dot_inventory__pb2
 from quakeward.v1 import model_pb2 as quakeward_dot_v1_dot_model__pb2
+from quakeward.v1 import records_pb2 as quakeward_dot_v1_dot_records__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cquakeward/v1/screening.proto\x12\x0cquakeward.v1\x1a#google/longrunning/operations.proto\x1a\x1cquakeward/v1/artefacts.proto\x1a\x18quakeward/v1/model.proto\"9\n\x13RunScreeningRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"t\n\x0c\x42uildingRisk\x12\x11\n\tmedians_g\x18\x01 \x03(\x01\x12\r\n\x05\x62\x65tas\x18\x02 \x03(\x01\x12\x12\n\nexceedance\x18\x03 \x03(\x01\x12\x12\n\nloss_ratio\x18\x04 \x01(\x01\x12\x11\n\x04loss\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\x07\n\x05_loss\"\xdf\x01\n\x0eRankedBuilding\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04rank\x18\x02 \x01(\x05\x12+\n\x05level\x18\x03 \x01(\x0e\x32\x1c.quakeward.v1.ModellingLevel\x12\x16\n\x0e\x62uilding_class\x18\x04 \x01(\t\x12\x11\n\tintensity\x18\x05 \x01(\t\x12(\n\x04risk\x18\x06 \x01(\x0b\x32\x1a.quakeward.v1.BuildingRisk\x12\r\n\x05\x66lags\x18\x07 \x03(\t\x12\"\n\x05model\x18\x08 \x01(\x0b\x32\x13.quakeward.v1.Model\"\x9e\x01\n\nGroupTotal\x12\r\n\x05group\x18\x01 \x01(\t\x12\x0c\n\x04rows\x18\x02 \x01(\x05\x12\x11\n\tbuildings\x18\x03 \x01(\x01\x12\x10\n\x08reaching\x18\x04 \x03(\x01\x12\x1d\n\x10replacement_cost\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\x04loss\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\x13\n\x11_replacement_costB\x07\n\x05_loss\"H\n\x0c\x43olumnTotals\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12(\n\x06groups\x18\x02 \x03(\x0b\x32\x18.quakeward.v1.GroupTotal\"\xf5\x01\n\x10ScreenedRetrofit\x12.\n\x08\x62uilding\x18\x01 \x01(\x0b\x32\x1c.quakeward.v1.RankedBuilding\x12)\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x1a.quakeward.v1.BuildingRisk\x12\x1b\n\x0e\x64\x65sign_damping\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\x0f\x64\x61mper_yield_kn\x18\x04 \x03(\x01\x12(\n\x0bretrofitted\x18\x05 \x01(\x0b\x32\x13.quakeward.v1.Model\x12\x13\n\x0b\x65xplanation\x18\x06 \x01(\tB\x11\n\x0f_design_damping\"\xce\x04\n\x0fScreeningResult\x12\r\n\x05title\x18\x01 \x01(\t\x12\x0e\n\x06hazard\x18\x02 \x01(\t\x12*\n\x07measure\x18\x03 \x01(\x0e\x32\x19.quakeward.v1.RiskMeasure\x12\x0e\n\x06states\x18\x04 \x03(\t\x12\x11\n\tranked_by\x18\x05 \x01(\t\x12\x11\n\trows_read\x18\x06 \x01(\x05\x12\x10\n\x08screened\x18\x07 \x01(\x05\x12\x10\n\x08rejected\x18\x08 \x01(\x05\x12\x0f\n\x07\x66lagged\x18\t \x01(\x05\x12\x17\n\x0f\x64istinct_models\x18\n \x01(\x05\x12\x10\n\x08\x61nalyses\x18\x0b \x01(\x03\x12\x31\n\x0bmost_urgent\x18\x0c \x03(\x0b\x32\x1c.quakeward.v1.RankedBuilding\x12\'\n\x05total\x18\r \x01(\x0b\x32\x18.quakeward.v1.GroupTotal\x12*\n\x06totals\x18\x0e \x03(\x0b\x32\x1a.quakeward.v1.ColumnTotals\x12\x31\n\tretrofits\x18\x0f \x03(\x0b\x32\x1e.quakeward.v1.ScreenedRetrofit\x12\x17\n\x0f\x62uildings_table\x18\x10 \x01(\t\x12\x16\n\x0erejected_table\x18\x11 \x01(\t\x12\x19\n\x11inventory_columns\x18\x12 \x03(\t\x12\x13\n\x0b\x61ssumptions\x18\x13 \x03(\t\x12\x10\n\x08warnings\x18\x14 \x03(\t\x12,\n\nprovenance\x18\x15 \x01(\x0b\x32\x18.quakeward.v1.Provenance*g\n\x0bRiskMeasure\x12\x1c\n\x18RISK_MEASURE_UNSPECIFIED\x10\x00\x12\x1c\n\x18RISK_MEASURE_ANNUAL_RATE\x10\x01\x12\x1c\n\x18RISK_MEASURE_PROBABILITY\x10\x02*\x83\x01\n\x0eModellingLevel\x12\x1f\n\x1bMODELLING_LEVEL_UNSPECIFIED\x10\x00\x12\x19\n\x15MODELLING_LEVEL_CLASS\x10\x01\x12\x1a\n\x16MODELLING_LEVEL_SURVEY\x10\x02\x12\x19\n\x15MODELLING_LEVEL_MODEL\x10\x03\x32\x85\x01\n\x10ScreeningService\x12q\n\x0cRunScreening\x12!.quakeward.v1.RunScreeningRequest\x1a\x1d.google.longrunning.Operation\"\x1f\xca\x41\x1c\n\x0fScreeningResult\x12\tJobStatusb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cquakeward/v1/screening.proto\x12\x0cquakeward.v1\x1a#google/longrunning/operations.proto\x1a\x1cquakeward/v1/artefacts.proto\x1a\x1aquakeward/v1/engines.proto\x1a\x19quakeward/v1/hazard.proto\x1a\x1cquakeward/v1/inventory.proto\x1a\x18quakeward/v1/model.proto\x1a\x1aquakeward/v1/records.proto\"\x80\x05\n\x13RunScreeningRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\tinventory\x18\x03 \x01(\x0b\x32\x17.quakeward.v1.Inventory\x12$\n\x06hazard\x18\x04 \x01(\x0b\x32\x14.quakeward.v1.Hazard\x12%\n\x07records\x18\x05 \x03(\x0b\x32\x14.quakeward.v1.Record\x12\x1c\n\x0fmax_distance_km\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x35\n\x10\x63lass_capacities\x18\x07 \x03(\x0b\x32\x1b.quakeward.v1.ClassCapacity\x12(\n\tcode_eras\x18\x08 \x03(\x0b\x32\x15.quakeward.v1.CodeEra\x12\x31\n\nhysteresis\x18\t \x01(\x0e\x32\x1d.quakeward.v1.ClassHysteresis\x12\x0f\n\x07network\x18\n \x01(\t\x12\x1b\n\x0emodelling_beta\x18\x0b \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x0bloss_ratios\x18\x0c \x03(\x01\x12%\n\x07rank_by\x18\r \x01(\x0e\x32\x14.quakeward.v1.RankBy\x12\x11\n\ttotals_by\x18\x0e \x03(\t\x12\x14\n\x0cretrofit_top\x18\x0f \x01(\x05\x12\x1c\n\x0fretrofit_margin\x18\x10 \x01(\x01H\x02\x88\x01\x01\x12.\n\x07options\x18\x11 \x01(\x0b\x32\x1d.quakeward.v1.AnalysisOptionsB\x12\n\x10_max_distance_kmB\x11\n\x0f_modelling_betaB\x12\n\x10_retrofit_margin\"t\n\x0c\x42uildingRisk\x12\x11\n\tmedians_g\x18\x01 \x03(\x01\x12\r\n\x05\x62\x65tas\x18\x02 \x03(\x01\x12\x12\n\nexceedance\x18\x03 \x03(\x01\x12\x12\n\nloss_ratio\x18\x04 \x01(\x01\x12\x11\n\x04loss\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\x07\n\x05_loss\"\xdf\x01\n\x0eRankedBuilding\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04rank\x18\x02 \x01(\x05\x12+\n\x05level\x18\x03 \x01(\x0e\x32\x1c.quakeward.v1.ModellingLevel\x12\x16\n\x0e\x62uilding_class\x18\x04 \x01(\t\x12\x11\n\tintensity\x18\x05 \x01(\t\x12(\n\x04risk\x18\x06 \x01(\x0b\x32\x1a.quakeward.v1.BuildingRisk\x12\r\n\x05\x66lags\x18\x07 \x03(\t\x12\"\n\x05model\x18\x08 \x01(\x0b\x32\x13.quakeward.v1.Model\"\x9e\x01\n\nGroupTotal\x12\r\n\x05group\x18\x01 \x01(\t\x12\x0c\n\x04rows\x18\x02 \x01(\x05\x12\x11\n\tbuildings\x18\x03 \x01(\x01\x12\x10\n\x08reaching\x18\x04 \x03(\x01\x12\x1d\n\x10replacement_cost\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\x04loss\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\x13\n\x11_replacement_costB\x07\n\x05_loss\"H\n\x0c\x43olumnTotals\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12(\n\x06groups\x18\x02 \x03(\x0b\x32\x18.quakeward.v1.GroupTotal\"\xf5\x01\n\x10ScreenedRetrofit\x12.\n\x08\x62uilding\x18\x01 \x01(\x0b\x32\x1c.quakeward.v1.RankedBuilding\x12)\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x1a.quakeward.v1.BuildingRisk\x12\x1b\n\x0e\x64\x65sign_damping\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\x0f\x64\x61mper_yield_kn\x18\x04 \x03(\x01\x12(\n\x0bretrofitted\x18\x05 \x01(\x0b\x32\x13.quakeward.v1.Model\x12\x13\n\x0b\x65xplanation\x18\x06 \x01(\tB\x11\n\x0f_design_damping\"\xe4\x04\n\x0fScreeningResult\x12\r\n\x05title\x18\x01 \x01(\t\x12\x0e\n\x06hazard\x18\x02 \x01(\t\x12*\n\x07measure\x18\x03 \x01(\x0e\x32\x19.quakeward.v1.RiskMeasure\x12\x0e\n\x06states\x18\x04 \x03(\t\x12\'\n\tranked_by\x18\x05 \x01(\x0e\x32\x14.quakeward.v1.RankBy\x12\x11\n\trows_read\x18\x06 \x01(\x05\x12\x10\n\x08screened\x18\x07 \x01(\x05\x12\x10\n\x08rejected\x18\x08 \x01(\x05\x12\x0f\n\x07\x66lagged\x18\t \x01(\x05\x12\x17\n\x0f\x64istinct_models\x18\n \x01(\x05\x12\x10\n\x08\x61nalyses\x18\x0b \x01(\x03\x12\x31\n\x0bmost_urgent\x18\x0c \x03(\x0b\x32\x1c.quakeward.v1.RankedBuilding\x12\'\n\x05total\x18\r \x01(\x0b\x32\x18.quakeward.v1.GroupTotal\x12*\n\x06totals\x18\x0e \x03(\x0b\x32\x1a.quakeward.v1.ColumnTotals\x12\x31\n\tretrofits\x18\x0f \x03(\x0b\x32\x1e.quakeward.v1.ScreenedRetrofit\x12\x17\n\x0f\x62uildings_table\x18\x10 \x01(\t\x12\x16\n\x0erejected_table\x18\x11 \x01(\t\x12\x19\n\x11inventory_columns\x18\x12 \x03(\t\x12\x13\n\x0b\x61ssumptions\x18\x13 \x03(\t\x12\x10\n\x08warnings\x18\x14 \x03(\t\x12,\n\nprovenance\x18\x15 \x01(\x0b\x32\x18.quakeward.v1.Provenance*\xa2\x01\n\x06RankBy\x12\x17\n\x13RANK_BY_UNSPECIFIED\x10\x00\x12\x12\n\x0eRANK_BY_SLIGHT\x10\x01\x12\x14\n\x10RANK_BY_MODERATE\x10\x02\x12\x15\n\x11RANK_BY_EXTENSIVE\x10\x03\x12\x14\n\x10RANK_BY_COMPLETE\x10\x04\x12\x10\n\x0cRANK_BY_LOSS\x10\x05\x12\x16\n\x12RANK_BY_LOSS_RATIO\x10\x06*r\n\x0f\x43lassHysteresis\x12 \n\x1c\x43LASS_HYSTERESIS_UNSPECIFIED\x10\x00\x12\x1e\n\x1a\x43LASS_HYSTERESIS_DEGRADING\x10\x01\x12\x1d\n\x19\x43LASS_HYSTERESIS_BILINEAR\x10\x02*g\n\x0bRiskMeasure\x12\x1c\n\x18RISK_MEASURE_UNSPECIFIED\x10\x00\x12\x1c\n\x18RISK_MEASURE_ANNUAL_RATE\x10\x01\x12\x1c\n\x18RISK_MEASURE_PROBABILITY\x10\x02*\x83\x01\n\x0eModellingLevel\x12\x1f\n\x1bMODELLING_LEVEL_UNSPECIFIED\x10\x00\x12\x19\n\x15MODELLING_LEVEL_CLASS\x10\x01\x12\x1a\n\x16MODELLING_LEVEL_SURVEY\x10\x02\x12\x19\n\x15MODELLING_LEVEL_MODEL\x10\x03\x32\x85\x01\n\x10ScreeningService\x12q\n\x0cRunScreening\x12!.quakeward.v1.RunScreeningRequest\x1a\x1d.google.longrunning.Operation\"\x1f\xca\x41\x1c\n\x0fScreeningResult\x12\tJobStatusb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,24 +40,28 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_SCREENINGSERVICE'].methods_by_name['RunScreening']._loaded_options = None
   _globals['_SCREENINGSERVICE'].methods_by_name['RunScreening']._serialized_options = b'\312A\034\n\017ScreeningResult\022\tJobStatus'
-  _globals['_RISKMEASURE']._serialized_start=1618
-  _globals['_RISKMEASURE']._serialized_end=1721
-  _globals['_MODELLINGLEVEL']._serialized_start=1724
-  _globals['_MODELLINGLEVEL']._serialized_end=1855
-  _globals['_RUNSCREENINGREQUEST']._serialized_start=139
-  _globals['_RUNSCREENINGREQUEST']._serialized_end=196
-  _globals['_BUILDINGRISK']._serialized_start=198
-  _globals['_BUILDINGRISK']._serialized_end=314
-  _globals['_RANKEDBUILDING']._serialized_start=317
-  _globals['_RANKEDBUILDING']._serialized_end=540
-  _globals['_GROUPTOTAL']._serialized_start=543
-  _globals['_GROUPTOTAL']._serialized_end=701
-  _globals['_COLUMNTOTALS']._serialized_start=703
-  _globals['_COLUMNTOTALS']._serialized_end=775
-  _globals['_SCREENEDRETROFIT']._serialized_start=778
-  _globals['_SCREENEDRETROFIT']._serialized_end=1023
-  _globals['_SCREENINGRESULT']._serialized_start=1026
-  _globals['_SCREENINGRESULT']._serialized_end=1616
-  _globals['_SCREENINGSERVICE']._serialized_start=1858
-  _globals['_SCREENINGSERVICE']._serialized_end=1991
+  _globals['_RANKBY']._serialized_start=2338
+  _globals['_RANKBY']._serialized_end=2500
+  _globals['_CLASSHYSTERESIS']._serialized_start=2502
+  _globals['_CLASSHYSTERESIS']._serialized_end=2616
+  _globals['_RISKMEASURE']._serialized_start=2618
+  _globals['_RISKMEASURE']._serialized_end=2721
+  _globals['_MODELLINGLEVEL']._serialized_start=2724
+  _globals['_MODELLINGLEVEL']._serialized_end=2855
+  _globals['_RUNSCREENINGREQUEST']._serialized_start=253
+  _globals['_RUNSCREENINGREQUEST']._serialized_end=893
+  _globals['_BUILDINGRISK']._serialized_start=895
+  _globals['_BUILDINGRISK']._serialized_end=1011
+  _globals['_RANKEDBUILDING']._serialized_start=1014
+  _globals['_RANKEDBUILDING']._serialized_end=1237
+  _globals['_GROUPTOTAL']._serialized_start=1240
+  _globals['_GROUPTOTAL']._serialized_end=1398
+  _globals['_COLUMNTOTALS']._serialized_start=1400
+  _globals['_COLUMNTOTALS']._serialized_end=1472
+  _globals['_SCREENEDRETROFIT']._serialized_start=1475
+  _globals['_SCREENEDRETROFIT']._serialized_end=1720
+  _globals['_SCREENINGRESULT']._serialized_start=1723
+  _globals['_SCREENINGRESULT']._serialized_end=2335
+  _globals['_SCREENINGSERVICE']._serialized_start=2858
+  _globals['_SCREENINGSERVICE']._serialized_end=2991
 # @@protoc_insertion_point(module_scope)

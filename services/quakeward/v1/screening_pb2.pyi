@@ -9,7 +9,11 @@ from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
+from quakeward.v1 import engines_pb2 as _engines_pb2
+from quakeward.v1 import hazard_pb2 as _hazard_pb2
+from quakeward.v1 import inventory_pb2 as _inventory_pb2
 from quakeward.v1 import model_pb2 as _model_pb2
+from quakeward.v1 import records_pb2 as _records_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -20,6 +24,49 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _RankBy:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RankByEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RankBy.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    RANK_BY_UNSPECIFIED: _RankBy.ValueType  # 0
+    RANK_BY_SLIGHT: _RankBy.ValueType  # 1
+    RANK_BY_MODERATE: _RankBy.ValueType  # 2
+    RANK_BY_EXTENSIVE: _RankBy.ValueType  # 3
+    RANK_BY_COMPLETE: _RankBy.ValueType  # 4
+    RANK_BY_LOSS: _RankBy.ValueType  # 5
+    RANK_BY_LOSS_RATIO: _RankBy.ValueType  # 6
+
+class RankBy(_RankBy, metaclass=_RankByEnumTypeWrapper):
+    """A damage state ranks by its annual rate or probability."""
+
+RANK_BY_UNSPECIFIED: RankBy.ValueType  # 0
+RANK_BY_SLIGHT: RankBy.ValueType  # 1
+RANK_BY_MODERATE: RankBy.ValueType  # 2
+RANK_BY_EXTENSIVE: RankBy.ValueType  # 3
+RANK_BY_COMPLETE: RankBy.ValueType  # 4
+RANK_BY_LOSS: RankBy.ValueType  # 5
+RANK_BY_LOSS_RATIO: RankBy.ValueType  # 6
+Global___RankBy: _TypeAlias = RankBy  # noqa: Y015
+
+class _ClassHysteresis:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _ClassHysteresisEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ClassHysteresis.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    CLASS_HYSTERESIS_UNSPECIFIED: _ClassHysteresis.ValueType  # 0
+    CLASS_HYSTERESIS_DEGRADING: _ClassHysteresis.ValueType  # 1
+    CLASS_HYSTERESIS_BILINEAR: _ClassHysteresis.ValueType  # 2
+
+class ClassHysteresis(_ClassHysteresis, metaclass=_ClassHysteresisEnumTypeWrapper): ...
+
+CLASS_HYSTERESIS_UNSPECIFIED: ClassHysteresis.ValueType  # 0
+CLASS_HYSTERESIS_DEGRADING: ClassHysteresis.ValueType  # 1
+CLASS_HYSTERESIS_BILINEAR: ClassHysteresis.ValueType  # 2
+Global___ClassHysteresis: _TypeAlias = ClassHysteresis  # noqa: Y015
 
 class _RiskMeasure:
     ValueType = _typing.NewType("ValueType", _builtins.int)
@@ -73,19 +120,98 @@ class RunScreeningRequest(_message.Message):
 
     PARENT_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    INVENTORY_FIELD_NUMBER: _builtins.int
+    HAZARD_FIELD_NUMBER: _builtins.int
+    RECORDS_FIELD_NUMBER: _builtins.int
+    MAX_DISTANCE_KM_FIELD_NUMBER: _builtins.int
+    CLASS_CAPACITIES_FIELD_NUMBER: _builtins.int
+    CODE_ERAS_FIELD_NUMBER: _builtins.int
+    HYSTERESIS_FIELD_NUMBER: _builtins.int
+    NETWORK_FIELD_NUMBER: _builtins.int
+    MODELLING_BETA_FIELD_NUMBER: _builtins.int
+    LOSS_RATIOS_FIELD_NUMBER: _builtins.int
+    RANK_BY_FIELD_NUMBER: _builtins.int
+    TOTALS_BY_FIELD_NUMBER: _builtins.int
+    RETROFIT_TOP_FIELD_NUMBER: _builtins.int
+    RETROFIT_MARGIN_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
+    max_distance_km: _builtins.float
+    """From a building to the hazard's nearest site. 10 unless given."""
+    hysteresis: Global___ClassHysteresis.ValueType
+    """Of the oscillators built for classes and surveys. Degrading unless given."""
+    network: _builtins.str
+    """The capacity network for surveyed buildings. "capacity" unless given, which need not exist."""
+    modelling_beta: _builtins.float
+    """Added to each curve's record-to-record dispersion, as a root sum of squares. 0.4 unless given."""
+    rank_by: Global___RankBy.ValueType
+    """Complete damage unless given."""
+    retrofit_top: _builtins.int
+    """How many of the most urgent suitable buildings get dampers."""
+    retrofit_margin: _builtins.float
+    """The gain in every state's median intensity that the dampers must give. 0.2 unless given."""
+    @_builtins.property
+    def inventory(self) -> _inventory_pb2.Inventory: ...
+    @_builtins.property
+    def hazard(self) -> _hazard_pb2.Hazard: ...
+    @_builtins.property
+    def records(self) -> _containers.RepeatedCompositeFieldContainer[_records_pb2.Record]: ...
+    @_builtins.property
+    def class_capacities(self) -> _containers.RepeatedCompositeFieldContainer[_inventory_pb2.ClassCapacity]:
+        """Used instead of Hazus's, for the buildings that they match."""
+
+    @_builtins.property
+    def code_eras(self) -> _containers.RepeatedCompositeFieldContainer[_inventory_pb2.CodeEra]:
+        """Used instead of Hazus's rule for coastal California."""
+
+    @_builtins.property
+    def loss_ratios(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The share of the replacement cost that each damage state loses. 0.02, 0.1, 0.5 and 1 unless given."""
+
+    @_builtins.property
+    def totals_by(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Columns of the inventory, or of the buildings' table, to give totals by."""
+
+    @_builtins.property
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     def __init__(
         self,
         *,
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
+        inventory: _inventory_pb2.Inventory | None = ...,
+        hazard: _hazard_pb2.Hazard | None = ...,
+        records: _abc.Iterable[_records_pb2.Record] | None = ...,
+        max_distance_km: _builtins.float | None = ...,
+        class_capacities: _abc.Iterable[_inventory_pb2.ClassCapacity] | None = ...,
+        code_eras: _abc.Iterable[_inventory_pb2.CodeEra] | None = ...,
+        hysteresis: Global___ClassHysteresis.ValueType = ...,
+        network: _builtins.str = ...,
+        modelling_beta: _builtins.float | None = ...,
+        loss_ratios: _abc.Iterable[_builtins.float] | None = ...,
+        rank_by: Global___RankBy.ValueType = ...,
+        totals_by: _abc.Iterable[_builtins.str] | None = ...,
+        retrofit_top: _builtins.int = ...,
+        retrofit_margin: _builtins.float | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_modelling_beta", b"_modelling_beta", "_retrofit_margin", b"_retrofit_margin", "hazard", b"hazard", "inventory", b"inventory", "max_distance_km", b"max_distance_km", "modelling_beta", b"modelling_beta", "options", b"options", "retrofit_margin", b"retrofit_margin"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_modelling_beta", b"_modelling_beta", "_retrofit_margin", b"_retrofit_margin", "class_capacities", b"class_capacities", "code_eras", b"code_eras", "hazard", b"hazard", "hysteresis", b"hysteresis", "inventory", b"inventory", "loss_ratios", b"loss_ratios", "max_distance_km", b"max_distance_km", "modelling_beta", b"modelling_beta", "network", b"network", "options", b"options", "parent", b"parent", "rank_by", b"rank_by", "records", b"records", "request_id", b"request_id", "retrofit_margin", b"retrofit_margin", "retrofit_top", b"retrofit_top", "totals_by", b"totals_by"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__max_distance_km: _TypeAlias = _typing.Literal["max_distance_km"]  # noqa: Y015
+    _WhichOneofArgType__max_distance_km: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km"]  # noqa: Y015
+    _WhichOneofReturnType__modelling_beta: _TypeAlias = _typing.Literal["modelling_beta"]  # noqa: Y015
+    _WhichOneofArgType__modelling_beta: _TypeAlias = _typing.Literal["_modelling_beta", b"_modelling_beta"]  # noqa: Y015
+    _WhichOneofReturnType__retrofit_margin: _TypeAlias = _typing.Literal["retrofit_margin"]  # noqa: Y015
+    _WhichOneofArgType__retrofit_margin: _TypeAlias = _typing.Literal["_retrofit_margin", b"_retrofit_margin"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_distance_km) -> _WhichOneofReturnType__max_distance_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__modelling_beta) -> _WhichOneofReturnType__modelling_beta | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__retrofit_margin) -> _WhichOneofReturnType__retrofit_margin | None: ...
 
 Global___RunScreeningRequest: _TypeAlias = RunScreeningRequest  # noqa: Y015
 
@@ -316,8 +442,7 @@ class ScreeningResult(_message.Message):
     hazard: _builtins.str
     """What the hazard was, in words."""
     measure: Global___RiskMeasure.ValueType
-    ranked_by: _builtins.str
-    """The column of the buildings' table that set the ranks."""
+    ranked_by: Global___RankBy.ValueType
     rows_read: _builtins.int
     """Always screened plus rejected."""
     screened: _builtins.int
@@ -362,7 +487,7 @@ class ScreeningResult(_message.Message):
         hazard: _builtins.str = ...,
         measure: Global___RiskMeasure.ValueType = ...,
         states: _abc.Iterable[_builtins.str] | None = ...,
-        ranked_by: _builtins.str = ...,
+        ranked_by: Global___RankBy.ValueType = ...,
         rows_read: _builtins.int = ...,
         screened: _builtins.int = ...,
         rejected: _builtins.int = ...,

@@ -1,19 +1,68 @@
 """Requests to the screening service, and its results."""
 
-from typing import Literal
+from itertools import pairwise
+from typing import Annotated, Literal, Self
 
+from pydantic import Field, model_validator
+
+from quakeward.core.api.analysis import AnalysisOptions
 from quakeward.core.api.artefacts import Provenance
+from quakeward.core.api.capacity_network import DEFAULT_NETWORK
+from quakeward.core.api.hazard import DEFAULT_DISTANCE_KM, Hazard
+from quakeward.core.api.inventory import ClassCapacity, CodeEra, Inventory
+from quakeward.core.api.records import Records
 from quakeward.core.models import Model
-from quakeward.core.schema import Schema
+from quakeward.core.models.hazus import DAMAGE_STATES
+from quakeward.core.schema import InvalidValueError, NonNegative, Positive, Schema, at_most_one
 
 RiskMeasure = Literal["annual_rate", "probability"]
 ModellingLevel = Literal["class", "survey", "model"]
+RankBy = Literal["slight", "moderate", "extensive", "complete", "loss", "loss_ratio"]
+ClassHysteresis = Literal["degrading", "bilinear"]
+
+DEFAULT_RECORDS = "p695-far-field"
 
 NOT_AN_ASSESSMENT = "Screening sets priorities. It does not replace an engineer's assessment of a building."
 
 
 class RunScreeningRequest(Schema):
-    pass
+    inventory: Inventory
+    hazard: Hazard
+    records: Records
+    max_distance_km: Positive = DEFAULT_DISTANCE_KM
+    class_capacities: tuple[ClassCapacity, ...] = ()
+    code_eras: tuple[CodeEra, ...] = ()
+    hysteresis: ClassHysteresis = "degrading"
+    network: str = DEFAULT_NETWORK
+    # Hazus's dispersion of a damage state's threshold, and its shares of the cost of complete damage.
+    modelling_beta: Annotated[NonNegative, Field(le=2)] = 0.4
+    loss_ratios: tuple[Annotated[NonNegative, at_most_one], ...] = (0.02, 0.1, 0.5, 1.0)
+    rank_by: RankBy = "complete"
+    totals_by: tuple[str, ...] = ()
+    retrofit_top: Annotated[int, Field(ge=0, le=1000)] = 0
+    retrofit_margin: Annotated[Positive, Field(le=3)] = 0.2
+    options: AnalysisOptions = AnalysisOptions()
+
+    @property
+    def title(self) -> str:
+        return self.inventory.title
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.records) < 2:
+            raise InvalidValueError(
+                "one record cannot show the scatter between records", "Use a suite of 20 or more.", "records"
+            )
+        if any(record.across_waveform for record in self.records):
+            raise InvalidValueError("screening uses single components", "Leave out --pairs.", "records")
+        ratios = self.loss_ratios
+        if len(ratios) != len(DAMAGE_STATES) or any(worse < milder for milder, worse in pairwise(ratios)):
+            raise InvalidValueError(
+                "these are not four ratios that rise",
+                f"Give one each for {', '.join(DAMAGE_STATES)}, such as 0.02,0.1,0.5,1.",
+                "loss_ratios",
+            )
+        return self
 
 
 class BuildingRisk(Schema):
@@ -71,7 +120,7 @@ class ScreeningResult(Schema):
     hazard: str
     measure: RiskMeasure
     states: tuple[str, ...]
-    ranked_by: str
+    ranked_by: RankBy
     rows_read: int
     screened: int
     rejected: int

@@ -1,0 +1,1 @@
+"""Reading inventories of buildings, and the tables that describe their classes."""

@@ -1,0 +1,114 @@
+"""Reads a user's own capacity curves by class, and the years in which building codes changed."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from quakeward.core.api.assessment import CapacitySpectrum
+from quakeward.core.api.inventory import ClassCapacity, CodeEra
+from quakeward.core.capacity_tables import read_capacity_spectrum
+from quakeward.core.errors import InputError
+from quakeward.core.inventory.headings import code_level_named
+from quakeward.core.numerals import DecimalMark, quoted
+from quakeward.core.schema import parse
+from quakeward.core.tables import Table, read_table
+from quakeward.core.text import printable, read_bytes
+
+# As GEM's Vulnerability Modellers' Toolkit lays them out.
+_CURVES, _THRESHOLDS, _DAMPING = "capacity", "damage-thresholds", "damp.csv"
+_SUFFIXES = (".csv", ".txt", ".xlsx")
+
+
+def read_class_capacities(
+    sources: Sequence[str | os.PathLike[str]], *, decimal: DecimalMark | None = None
+) -> list[ClassCapacity]:
+    """From files named for their classes, or folders of them."""
+    found: dict[str, ClassCapacity] = {}
+    for path in (file for source in sources for file in _files(Path(source))):
+        name, root = printable(path.stem), path.absolute().parent
+        root = root.parent if root.name == _CURVES else root
+        if name in found:
+            raise InputError(f"{name} has two curves", "Give each class one.", file=str(path))
+        fields = {
+            "name": name,
+            "curve": _curve(path, decimal),
+            "damping_ratio": _damping(root / _DAMPING, name, decimal),
+        }
+        if (thresholds := root / _THRESHOLDS / path.name).is_file():
+            table = _table(thresholds, decimal)
+            fields["thresholds_m"] = table.numbers(table.columns[-1]).tolist()
+        found[name] = parse(ClassCapacity, fields, file=str(thresholds if "thresholds_m" in fields else path))
+    return list(found.values())
+
+
+def _files(source: Path) -> list[Path]:
+    if not source.is_dir():
+        return [source]
+    folder = source / _CURVES if (source / _CURVES).is_dir() else source
+    files = [
+        path
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in _SUFFIXES and path.name != _DAMPING and path.name[0] not in ".~"
+    ]
+    if not files:
+        raise InputError(
+            "the folder has no curves", "Put one CLASS.csv in it for each class.", file=str(folder)
+        )
+    return files
+
+
+def _table(path: Path, decimal: DecimalMark | None) -> Table:
+    return read_table(read_bytes(path), str(path), decimal=decimal)
+
+
+def _curve(path: Path, decimal: DecimalMark | None) -> CapacitySpectrum:
+    table = _table(path, decimal)
+    if any(column.label for column in table.columns) or len(table.columns) != 2:
+        return read_capacity_spectrum(path, decimal=decimal)
+    sd, sa = (table.numbers(column).tolist() for column in table.columns)
+    origin = [0.0] * (sd[0] != 0)
+    return parse(CapacitySpectrum, {"sd_m": origin + sd, "sa_g": origin + sa}, file=str(path))
+
+
+def _damping(path: Path, name: str, decimal: DecimalMark | None) -> float | None:
+    if not path.is_file():
+        return None
+    table = _table(path, decimal)
+    ratios = dict(zip(table.texts(table.columns[0]), table.numbers(table.columns[-1]).tolist(), strict=True))
+    ratio: float | None = ratios.get(name)
+    if ratio is not None and not 0 <= ratio < 1:
+        raise InputError(
+            f"{ratio:g} is not a damping ratio", "Write 0.05 for 5 %.", file=str(path), place=name
+        )
+    return ratio
+
+
+def read_code_eras(path: str | os.PathLike[str]) -> list[CodeEra]:
+    """From a table with the columns `from_year` and `code_level`, and optionally `type`."""
+    table = _table(Path(path), None)
+    years, levels = table.find("from_year", "from"), table.find("code_level", "design_level", "code")
+    if not years or not levels:
+        raise InputError(
+            "the header does not name the two columns",
+            "Head them from_year and code_level, with a row such as 1976,high.",
+            file=table.file,
+        )
+    types = table.find("type", "building_type", "structure_type")
+    eras: dict[tuple[str, int], CodeEra] = {}
+    for row, (year, level) in enumerate(zip(table.texts(years), table.texts(levels), strict=True)):
+        try:
+            if not code_level_named(level):
+                raise InputError(f"{quoted(level)} is not a code level", "Use pre, low, moderate or high.")
+            fields = {
+                "from_year": table.only([row]).numbers(years)[0].item() if year else 0,
+                "code_level": code_level_named(level),
+                "building_type": table.texts(types)[row].upper() if types else "",
+            }
+            era = parse(CodeEra, fields)
+            if eras.setdefault((era.building_type, era.from_year), era) is not era:
+                raise InputError(f"two eras begin in {era.from_year}", "Give each year once.")
+        except InputError as error:
+            place = table.place(row)
+            raise InputError.of(replace(p, file=table.file, place=place) for p in error.problems) from None
+    return list(eras.values())

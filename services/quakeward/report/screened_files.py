@@ -1,0 +1,77 @@
+"""The files that go beside a screening's report."""
+
+import functools
+import json
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from quakeward.core.api.screening import ScreeningResult
+from quakeward.core.models import Model
+from quakeward.core.models.writing import to_toml
+from quakeward.report.page import Table, csv_columns
+
+_Columns = Mapping[str, Sequence[Any]]
+
+
+def files(
+    result: ScreeningResult, parquet: bytes, buildings: _Columns, rejected: _Columns
+) -> dict[str, Callable[[], bytes]]:
+    """Models are named by rank, because an id may be any text."""
+    ranked = [*result.most_urgent, *(each.building for each in result.retrofits)]
+    models = {f"rank-{each.rank}.toml": (each.id, each.model) for each in ranked} | {
+        f"rank-{each.building.rank}-retrofitted.toml": (each.building.id, each.retrofitted)
+        for each in result.retrofits
+        if each.retrofitted
+    }
+    return {
+        "buildings.csv": lambda: _csv(buildings),
+        "buildings.parquet": lambda: parquet,
+        "buildings.geojson": lambda: _geojson(buildings),
+        "rejected.csv": lambda: _csv(rejected),
+        "totals.csv": lambda: _totals(result).to_csv(),
+        **({"retrofits.csv": lambda: _retrofits(result).to_csv()} if result.retrofits else {}),
+        **{name: functools.partial(_model_file, result, *each) for name, each in models.items()},
+    }
+
+
+def _csv(columns: _Columns) -> bytes:
+    return Table(csv_columns(*columns), list(zip(*columns.values(), strict=True))).to_csv()
+
+
+def _geojson(buildings: _Columns) -> bytes:
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+    features = []
+    for values in zip(*buildings.values(), strict=True):
+        properties = dict(zip(buildings, values, strict=True))
+        place = [properties.pop("longitude"), properties.pop("latitude")]
+        point = None if None in place else {"type": "Point", "coordinates": place}
+        features.append(encode({"type": "Feature", "geometry": point, "properties": properties}).encode())
+    return b'{"type":"FeatureCollection","features":[\n%b\n]}\n' % b",\n".join(features)
+
+
+def _totals(result: ScreeningResult) -> Table:
+    reaching = [f"reaching_{state}" for state in result.states]
+    groups = [("", result.total), *((each.column, group) for each in result.totals for group in each.groups)]
+    return Table(
+        csv_columns("column", "group", "rows", "buildings", *reaching, "replacement_cost", "loss"),
+        [(name, g.group, g.rows, g.buildings, *g.reaching, g.replacement_cost, g.loss) for name, g in groups],
+    )
+
+
+def _retrofits(result: ScreeningResult) -> Table:
+    risks = [*(f"{result.measure}_{state}" for state in result.states), "loss_ratio", "loss"]
+    rows = []
+    for each in result.retrofits:
+        row: list[Any] = [each.building.id, each.building.rank, each.design_damping]
+        row.append(" ".join(f"{force:g}" for force in each.damper_yield_kn))
+        for risk in (each.building.risk, each.after):
+            row += [*risk.exceedance, risk.loss_ratio, risk.loss] if risk else [None] * len(risks)
+        rows.append([*row, each.explanation])
+    changes = (f"{name}_{when}" for when in ("before", "after") for name in risks)
+    return Table(
+        csv_columns("id", "rank", "design_damping", "damper_yield_kn", *changes, "explanation"), rows
+    )
+
+
+def _model_file(result: ScreeningResult, building: str, model: Model) -> bytes:
+    return to_toml(model, [f"The model of {building} in the screening of {result.title}."]).encode()

@@ -1,0 +1,73 @@
+"""A screening in a few lines, for the terminal."""
+
+from quakeward.core.api.screening import NOT_AN_ASSESSMENT, ScreeningResult
+from quakeward.report.page import Column, Table
+
+_MOST_GROUPS, _LONGEST_NAME = 12, 40
+
+
+def summary(result: ScreeningResult) -> list[str | Table]:
+    counts = (
+        f"{result.title}: {result.screened:,} rows screened ({result.flagged:,} flagged) and "
+        f"{result.rejected:,} rejected. {result.distinct_models:,} distinct models, {result.analyses:,} time "
+        "histories."
+    )
+    if not result.screened:
+        return [counts]
+    yearly = result.measure == "annual_rate"
+    at = result.states.index(result.ranked_by) if result.ranked_by in result.states else -1
+    risk = f"{'Annual rate' if yearly else 'Probability'} of {result.states[at]} damage"
+    loss = Column("loss", "Loss a year" if yearly else "Loss", ",.0f")
+    ranks = [Column("rank", "Rank", "d"), Column("id", "Building")]
+    parts: list[str | Table] = [
+        counts,
+        f"Hazard: {result.hazard}",
+        Table(
+            [
+                *ranks,
+                Column("class", "Class"),
+                Column("risk", risk, ".3g"),
+                loss,
+                Column("flags", "Flags", "d"),
+            ],
+            [
+                (
+                    b.rank,
+                    b.id[:_LONGEST_NAME],
+                    b.building_class,
+                    b.risk.exceedance[at],
+                    b.risk.loss,
+                    len(b.flags),
+                )
+                for b in result.most_urgent
+            ],
+        ),
+    ]
+    reaching = Column("reaching", f"With {result.states[at]} damage{' a year' * yearly}", ",.4g")
+    parts += [
+        Table(
+            [Column("group", totals.column), Column("buildings", "Buildings", ",.0f"), reaching, loss],
+            [
+                (group.group[:_LONGEST_NAME], group.buildings, group.reaching[at], group.loss)
+                for group in (*totals.groups[:_MOST_GROUPS], result.total)
+            ],
+        )
+        for totals in result.totals
+    ]
+    if result.retrofits:
+        columns = (
+            Column("kn", "Dampers (kN)", ",.0f"),
+            Column("before", risk, ".3g"),
+            Column("after", "With dampers", ".3g"),
+        )
+        rows = [
+            (
+                *(each.building.rank, each.building.id[:_LONGEST_NAME]),
+                sum(each.damper_yield_kn) if each.after else None,
+                each.building.risk.exceedance[at],
+                each.after.exceedance[at] if each.after else None,
+            )
+            for each in result.retrofits
+        ]
+        parts.append(Table([*ranks, *columns], rows))
+    return [*parts, NOT_AN_ASSESSMENT]

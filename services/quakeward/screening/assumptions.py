@@ -1,0 +1,130 @@
+"""What a screening assumed, and what deserves a second look, in words."""
+
+from collections.abc import Sequence
+
+from quakeward.core.api.screening import NOT_AN_ASSESSMENT
+from quakeward.core.models.hazus import DAMAGE_STATES
+from quakeward.core.numerals import quoted
+from quakeward.screening.buildings import Building, fields_of
+from quakeward.screening.curves import IDA_TOLERANCE
+from quakeward.screening.dampers import SUITABLE_TYPES
+from quakeward.screening.oscillators import PERIOD_EXPONENT
+from quakeward.screening.region import Region
+from quakeward.screening.surveys import FALLS
+
+_FEW_RECORDS, _MOST_NAMED = 20, 8
+_CALIFORNIA = (-125.0, -114.0), (32.0, 42.5)
+
+_HAZUS = (
+    "A class is an oscillator with the capacity curve of the Hazus Earthquake Model Technical Manual, as two "
+    f"lines of equal area and a plateau. Its period goes with the building's height to the power "
+    f"{PERIOD_EXPONENT:g}. Strength is the class's, and irregularity, P-delta and higher modes are not "
+    "modelled.",
+    "Hazus's drift limits are averages over the height, so they are compared with the spectral displacement "
+    "over α₂ times the height.",
+    "A class's damping is 10 % for wood and masonry, 7 % for concrete, and 5 % for steel and mobile homes "
+    "(Lu et al., 2014, as tabulated by NHERI SimCenter).",
+)
+_HYSTERESIS = {
+    "degrading": "Oscillators reload towards their last peak, and pinch so that a loop has Hazus's share "
+    "κ of the full area, for shaking of moderate duration.",
+    "bilinear": "Oscillators are bilinear, and neither pinch nor lose strength. This understates the risk.",
+}
+_YEARS = (
+    "Code levels follow from years as in coastal California (Hazus-MH Technical Manual, 2003, Table 5.20): "
+    "pre-code before 1941, moderate-code to 1975, and then high-code. W1 is never below moderate-code."
+)
+_GEM = "A GEM taxonomy string takes the most similar Hazus type, and the middle of any range of storeys."
+_CURVES = (
+    "A capacity curve that was given becomes an oscillator of equal area. Without thresholds, the damage "
+    "states are at 0.75 Sdy, 0.5 Sdy + 0.33 Sdu, 0.25 Sdy + 0.67 Sdu and Sdu, its last point."
+)
+_SURVEYS = (
+    "A surveyed frame is an elastic-plastic oscillator in each direction, with 5 % damping and a straight "
+    "first mode. The worse direction counts. Slight, extensive and complete damage are where the first "
+    "member reaches DL, SD and NC of Eurocode 8-3, and moderate is midway between the first two. That is "
+    "stricter than Hazus, so surveyed buildings tend to rank above their class."
+)
+
+
+def assumptions(region: Region, dated_as_in_california: Sequence[Building]) -> list[str]:
+    request, kinds = region.request, set(region.representations)
+    levels, inventory = {each.level for each in kinds}, request.inventory
+    used = [inventory.columns[index].name for indices in fields_of(inventory).values() for index in indices]
+    eras = "; ".join(
+        f"{era.code_level}-code from {era.from_year}{f' for {era.building_type}' * bool(era.building_type)}"
+        for era in request.code_eras
+    )
+    ratios = ", ".join(
+        f"{100 * ratio:g} % at {state}"
+        for ratio, state in zip(request.loss_ratios, DAMAGE_STATES, strict=True)
+    )
+    by = request.rank_by
+    criterion = f"{region.measure} of {by} damage" if by in DAMAGE_STATES else f"expected {by}"
+    stated = [
+        NOT_AN_ASSESSMENT,
+        f"The columns read are {', '.join(used)}{', and the rest of the survey' * ('survey' in levels)}.",
+        *(_HAZUS if any(each.level == "class" and not each.class_capacity for each in kinds) else ()),
+        _HYSTERESIS[request.hysteresis] * (levels != {"model"}),
+        _YEARS * bool(dated_as_in_california),
+        f"Code levels follow from years as given: {eras}. Anything older is pre-code." * bool(eras),
+        _GEM * any("/" in each.type for each in region.buildings),
+        _CURVES * any(each.class_capacity for each in kinds),
+        _SURVEYS * ("survey" in levels),
+        f"Each distinct model has an incremental dynamic analysis under {len(request.records)} records, to "
+        f"within {100 * IDA_TOLERANCE:g} % of each limit. Its curves are lognormal, fitted by moments, with "
+        f"a modelling dispersion of {request.modelling_beta:g} added. The records are not chosen for the "
+        "site.",
+        f"The loss is this share of the replacement cost: {ratios} damage. A cost is that of the whole row.",
+        f"Rank 1 has the highest {criterion.replace('_', ' ')}. Ties go by the worst damage state, the "
+        "milder ones, the loss, and then the order of the rows.",
+        (
+            f"Dampers raise every state's median intensity by {100 * request.retrofit_margin:g} %. They are "
+            f"sized for frames ({', '.join(SUITABLE_TYPES)}), surveyed buildings and those with their own "
+            "model. On an oscillator, a damper's force is a first estimate of that at the base."
+        )
+        * bool(request.retrofit_top),
+    ]
+    return [text for text in stated if text]
+
+
+def warnings(
+    region: Region, rejected: Sequence[Building], dated_as_in_california: Sequence[Building]
+) -> list[str]:
+    request, buildings, found = region.request, region.buildings, []
+    if falling := [each.id for each in buildings if FALLS in each.flags]:
+        found.append(
+            f"These surveyed buildings fail under gravity alone, and need an engineer now: {_some(falling)}."
+        )
+    if rejected:
+        found.append(
+            f"{len(rejected):,} of {request.inventory.size:,} rows could not be screened. With --out, "
+            f"rejected.csv lists them. The first is row {rejected[0].row}: {rejected[0].rejection}"
+        )
+    if flagged := sum(bool(each.flags) for each in buildings):
+        found.append(
+            f"{flagged:,} of {len(buildings):,} screened rows have flags. Read them before using a rank."
+        )
+    (west, east), (south, north) = _CALIFORNIA
+    if elsewhere := sum(
+        not (west < each.longitude < east and south < each.latitude < north)
+        for each in dated_as_in_california
+    ):
+        found.append(
+            f"{elsewhere:,} rows are not known to be in California, but take their code level from its "
+            "years. Give your region's with --code-years."
+        )
+    if 0 < (uncosted := sum(each.cost is None for each in buildings)) < len(buildings):
+        found.append(f"{uncosted:,} screened rows have no cost, so the total loss leaves them out.")
+    used = {each.class_capacity for each in region.representations}
+    if request.class_capacities and used <= {""}:
+        names = _some([each.name for each in request.class_capacities])
+        found.append(f"No building matches any of the capacity curves given ({names}), so Hazus's are used.")
+    if len(request.records) < _FEW_RECORDS:
+        found.append(f"{len(request.records)} records are few. Use {_FEW_RECORDS} or more for stable curves.")
+    return found
+
+
+def _some(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(map(quoted, names[:_MOST_NAMED])) + f" and {more:,} more" * (more > 0)

@@ -1,0 +1,192 @@
+"""What each row of an inventory says of its building, and what is wrong with it."""
+
+import datetime
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from quakeward.core.api.inventory import CodeLevel, Inventory
+from quakeward.core.errors import InputError
+from quakeward.core.inventory.headings import DESCRIBING, NEEDED, bare, code_level_named, recognised
+from quakeward.core.models.hazus import FOOT_M
+from quakeward.core.numerals import DecimalMark, quoted, to_number
+
+MOST_STOREYS = 200
+COST_PARTS = ("structural_cost", "nonstructural_cost", "contents_cost")
+
+_OLDEST_YEAR, _YEARS_AHEAD = 1000, 5
+_UNKNOWN = frozenset(("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?", "unknown"))
+_ABOVE_HIGH_CODE = ("vc", "sc", "veryhigh", "severe", "special", "hs")
+_DATE = re.compile(r"(\d{4})-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.](\d{4})")
+_RANGES = {
+    "height_m": (1.5, 1000.0),
+    "height_ft": (5.0, 3280.0),
+    "period_s": (0.02, 20.0),
+    "strength_ratio": (0.005, 3.0),
+    "buildings": (0.0, 1e9),
+    "mass_t": (0.1, 1e7),
+    "plan_area_m2": (1.0, 1e6),
+    "plan_area_ft2": (10.0, 1e7),
+    **dict.fromkeys(("replacement_cost", *COST_PARTS), (0.0, 1e18)),
+}
+
+
+@dataclass(slots=True)
+class Building:
+    """One row. It is screened unless it has a `rejection`."""
+
+    index: int
+    row: int
+    id: str
+    longitude: float = math.nan
+    latitude: float = math.nan
+    place_fault: str = ""
+    type: str = ""
+    model_name: str = ""
+    storeys: int | None = None
+    storeys_fault: str = ""
+    year: int | None = None
+    code_level: CodeLevel | None = None
+    height_m: float | None = None
+    period_s: float | None = None
+    strength_ratio: float | None = None
+    count: float = 1.0
+    cost: float | None = None
+    mass_t: float | None = None
+    plan_area_m2: float | None = None
+    flags: list[str] = field(default_factory=list)
+    rejection: str = ""
+
+
+def fields_of(inventory: Inventory) -> dict[str, list[int]]:
+    """The columns that each field is read from. Only a building's type may have several."""
+    headings = [column.name for column in inventory.columns]
+    fields = recognised(headings)
+    if not any(name in fields for name in DESCRIBING):
+        raise InputError("no column says what the buildings are", NEEDED, file=inventory.title)
+    for first, second, *_ in (indices for indices in fields.values() if len(indices) > 1):
+        same_name = bare(headings[first]) == bare(headings[second])
+        if same_name and inventory.columns[first].cells != inventory.columns[second].cells:
+            raise InputError(
+                f"two columns are named {quoted(headings[first])}",
+                "Rename or delete one of them.",
+                file=inventory.title,
+            )
+    unused = COST_PARTS if "replacement_cost" in fields else ()
+    return {
+        name: indices if name == "type" else indices[:1]
+        for name, indices in fields.items()
+        if name not in unused
+    }
+
+
+def read_buildings(inventory: Inventory) -> list[Building]:
+    cells = _Cells(inventory)
+    numbers = inventory.row_numbers or range(1, inventory.size + 1)
+    ids = cells.columns["id"][0].cells if "id" in cells.columns else [f"row {row}" for row in numbers]
+    buildings = [Building(index, *each) for index, each in enumerate(zip(numbers, ids, strict=True))]
+    for fault in inventory.faults:
+        buildings[fault.row_index].rejection = fault.reason or "The row cannot be read."
+    uses, latest_year = Counter(ids), datetime.date.today().year + _YEARS_AHEAD
+    for building in buildings:
+        if not building.id:
+            building.id = f"row {building.row}"
+            building.flags.append("The id is blank.")
+        elif uses[building.id] > 1:
+            building.flags.append(f"Duplicate id: {uses[building.id]} rows have it.")
+        building.type, building.model_name = cells.text("type", building), cells.text("model", building)
+        _read_place(cells, building)
+        _read_storeys(cells, building)
+        _read_age(cells, building, latest_year)
+        _read_quantities(cells, building)
+    return buildings
+
+
+class _Cells:
+    def __init__(self, inventory: Inventory) -> None:
+        self.columns = {
+            name: [inventory.columns[index] for index in indices]
+            for name, indices in fields_of(inventory).items()
+        }
+        self._marks: tuple[DecimalMark, DecimalMark] = (
+            ("comma", "point") if inventory.decimal_comma else ("point", "comma")
+        )
+
+    def text(self, name: str, building: Building) -> str:
+        """Empty where the cell is blank, or says that nothing is known."""
+        for column in self.columns.get(name, ()):
+            if (cell := column.cells[building.index].strip()).lower() not in _UNKNOWN:
+                return cell
+        return ""
+
+    def number(self, text: str) -> float:
+        """NaN where the text is not a plain number."""
+        for mark in () if text.endswith("%") else self._marks:
+            if (value := to_number(text, mark)) is not None:
+                return value
+        return math.nan
+
+    def quantity(self, name: str, building: Building) -> float | None:
+        """A value that is not essential is left out where it is bad, with a flag."""
+        if name not in self.columns or not (text := self.text(name, building)):
+            return None
+        low, high = _RANGES[name]
+        if low <= (value := self.number(text.strip("$€£¥ "))) <= high:
+            return value
+        fault = "is not a number" if math.isnan(value) else f"is outside {low:g} to {high:g}"
+        building.flags.append(f"{self.columns[name][0].name} is not used: {quoted(text)} {fault}.")
+        return None
+
+
+def _read_place(cells: _Cells, building: Building) -> None:
+    for name in ("longitude", "latitude"):
+        text = cells.text(name, building)
+        setattr(building, name, value := cells.number(text.removesuffix("°")))
+        if math.isnan(value):
+            fault = f"The {name}, {quoted(text)}, is not a number." if text else f"The {name} is missing."
+            building.place_fault = building.place_fault or fault
+
+
+def _read_storeys(cells: _Cells, building: Building) -> None:
+    if not (text := cells.text("storeys", building)):
+        return
+    if not 1 <= (storeys := cells.number(text)) <= MOST_STOREYS:
+        building.storeys_fault = f"{quoted(text)} is not a number of storeys from 1 to {MOST_STOREYS}."
+        return
+    building.storeys = math.ceil(storeys)
+    if building.storeys != storeys:
+        building.flags.append(f"{storeys:g} storeys are taken as {building.storeys}.")
+
+
+def _read_age(cells: _Cells, building: Building, latest_year: int) -> None:
+    if text := cells.text("year", building):
+        date = _DATE.fullmatch(text)
+        year = cells.number((date[1] or date[2]) if date else text)
+        if _OLDEST_YEAR <= year <= latest_year:
+            building.year = int(year)
+        else:
+            building.flags.append(f"{quoted(text)} is not a plausible year, and is not used.")
+    if text := cells.text("code_level", building):
+        building.code_level = code_level_named(text)
+        if bare(text).removesuffix("code") in _ABOVE_HIGH_CODE:
+            building.code_level = "high"
+            building.flags.append(f"The code level {quoted(text)} is taken as high-code, the nearest.")
+        elif not building.code_level:
+            building.flags.append(f"{quoted(text)} is not a code level, and is not used.")
+
+
+def _read_quantities(cells: _Cells, building: Building) -> None:
+    def metric(name: str, in_feet: str, factor: float) -> float | None:
+        return cells.quantity(name, building) or (cells.quantity(in_feet, building) or 0) * factor or None
+
+    building.height_m = metric("height_m", "height_ft", FOOT_M)
+    building.plan_area_m2 = metric("plan_area_m2", "plan_area_ft2", FOOT_M**2)
+    building.period_s = cells.quantity("period_s", building)
+    building.strength_ratio = cells.quantity("strength_ratio", building)
+    building.mass_t = cells.quantity("mass_t", building)
+    if (count := cells.quantity("buildings", building)) is not None:
+        building.count = count
+    costs = [cells.quantity(name, building) for name in ("replacement_cost", *COST_PARTS)]
+    if given := [cost for cost in costs if cost is not None]:
+        building.cost = sum(given)

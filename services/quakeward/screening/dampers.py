@@ -1,0 +1,80 @@
+"""Which buildings dampers suit, what is asked of the optimisation service, and what its answer buys."""
+
+import numpy as np
+
+from quakeward.core.api.retrofit import RetrofitResult, RunRetrofitRequest
+from quakeward.core.api.screening import RunScreeningRequest, ScreenedRetrofit
+from quakeward.core.models import Model
+from quakeward.screening.buildings import Building
+from quakeward.screening.curves import HIGHEST_INTENSITY_G
+from quakeward.screening.modelling import Representation
+from quakeward.screening.oscillators import rounded
+from quakeward.screening.region import Region
+from quakeward.screening.surveys import FALLS
+
+# Frames, which have bays to hold dampers and drift enough to work them.
+SUITABLE_TYPES = ("S1", "S2", "S4", "S5", "C1", "C3")
+
+_FLOOR_T_PER_M2, _USUAL_PLAN_M2, _FIRST_MODE_SHARE = 1.0, 300.0, 0.8
+_POPULATION, _GENERATIONS = 8, 4
+
+
+def suitable(region: Region) -> list[int]:
+    """The most urgent buildings that dampers suit, counted from 0."""
+    found = [
+        at
+        for at, each in enumerate(region.representations)
+        if each.level == "model" or (each.hazus_type in SUITABLE_TYPES and FALLS not in each.flags)
+    ]
+    return found[: region.request.retrofit_top]
+
+
+def with_mass(building: Building, each: Representation) -> tuple[Model, str]:
+    """A class's oscillator has unit mass until a damper's force depends on it. Also says what was assumed."""
+    if each.level != "class":
+        return each.model, ""
+    area = building.plan_area_m2 or _USUAL_PLAN_M2
+    mass_t = building.mass_t or _FLOOR_T_PER_M2 * area * (each.storeys or 1)
+    basis = (
+        f"{_FLOOR_T_PER_M2:g} t/m² on {'' if building.plan_area_m2 else 'assumed '}floors of {area:,.0f} m²"
+    )
+    note = f"The damper's force is in proportion to a mass of {mass_t:,.0f} t"
+    model = each.model.model_copy(update={"mass_t": rounded(_FIRST_MODE_SHARE * mass_t)})
+    return model, f"{note}." if building.mass_t else f"{note}, from {basis}."
+
+
+def design_request(request: RunScreeningRequest, model: Model, intensity: str) -> RunRetrofitRequest:
+    """A short search. The design is still verified by a full IDA."""
+    return RunRetrofitRequest(
+        model=model,
+        records=request.records,
+        options=request.options,
+        margin=request.retrofit_margin,
+        intensity=intensity,
+        max_intensity_g=HIGHEST_INTENSITY_G,
+        trade_off=False,
+        spot_checks=0,
+        population=_POPULATION,
+        generations=_GENERATIONS,
+    )
+
+
+def outcome(region: Region, at: int, design: RetrofitResult, note: str) -> ScreenedRetrofit:
+    """The design's own curves before and after give the change, which is then applied to the screening's."""
+    building = region.building(at)
+    pairs = [(design.before.curves[s], design.after.curves[s]) for s in region.representations[at].states]
+    fitted = np.array([[(curve.median, curve.beta) for curve in pair] for pair in pairs], dtype=np.float64)
+    if np.isnan(fitted).any():
+        return ScreenedRetrofit(
+            building=building, explanation="A damage state has no curve with the dampers."
+        )
+    (median, beta), (new_median, new_beta) = fitted.transpose(1, 2, 0)
+    betas = np.sqrt(np.maximum(np.square(building.risk.betas) - beta**2 + new_beta**2, new_beta**2))
+    return ScreenedRetrofit(
+        building=building,
+        after=region.risk_with(at, building.risk.medians_g * (new_median / median), betas),
+        design_damping=design.design_damping,
+        damper_yield_kn=design.damper_yield_kn,
+        retrofitted=design.retrofitted.model_copy(update={"name": f"{building.id[:180]}, with dampers"}),
+        explanation=" ".join(filter(None, ("" if design.target_met else design.explanation, note))),
+    )

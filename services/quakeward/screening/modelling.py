@@ -1,0 +1,173 @@
+"""Models each building at the best level that its data allows."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from quakeward.core.api.inventory import CodeLevel
+from quakeward.core.api.screening import ModellingLevel, RunScreeningRequest
+from quakeward.core.errors import InputError
+from quakeward.core.models import Model
+from quakeward.core.models.hazus import DAMAGE_STATES, RISES
+from quakeward.core.numerals import quoted
+from quakeward.screening.buildings import Building
+from quakeward.screening.class_capacities import ClassCapacities
+from quakeward.screening.classification import CodeYears, classify
+from quakeward.screening.oscillators import curve_oscillator, hazus_oscillator
+from quakeward.screening.taxonomy import read_taxonomy
+
+_NO_TYPE = (
+    f"Use a Hazus type ({', '.join(RISES)}) or GEM's taxonomy, or give its curve with --capacity-curves."
+)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Representation:
+    """A model that stands for one building or for many. `states` index its limit states by damage state."""
+
+    model: Model
+    level: ModellingLevel
+    building_class: str
+    description: str
+    storeys: int | None
+    code_level: str = ""
+    hazus_type: str = ""
+    class_capacity: str = ""
+    states: tuple[int, ...] = tuple(range(len(DAMAGE_STATES)))
+    flags: tuple[str, ...] = ()
+
+
+# A building has one, or one for each direction. Text says why it has none.
+Modelled = Sequence[Representation] | str
+
+
+def reason_of(error: InputError) -> str:
+    """The first problem, as sentences for a row of a table."""
+    return str(replace(error.problems[0], file=""))
+
+
+class Modeller:
+    def __init__(self, request: RunScreeningRequest) -> None:
+        self._years, self._capacities = (
+            CodeYears(request.code_eras),
+            ClassCapacities(request.class_capacities),
+        )
+        self._degrading = request.hysteresis == "degrading"
+        self._files: dict[str, Modelled] = {
+            each.name: _as_given(each.name, each.model) if each.model else _unusable(each.name, each.fault)
+            for each in request.inventory.models
+        }
+        self._of_class = functools.cache(self._build_for_class)
+        self.dated_as_in_california: list[Building] = []
+
+    def from_file(self, building: Building) -> Modelled | None:
+        """None if the row names no model."""
+        if not (name := building.model_name):
+            return None
+        return self._files.get(name) or _unusable(name, "it was not sent with the inventory.")
+
+    def represent(self, building: Building, surveys: Mapping[int, Modelled]) -> Sequence[Representation]:
+        """A level that fails gives way to the next, with a flag. If all fail, the building is rejected."""
+        faults = []
+        for found in (self.from_file(building), surveys.get(building.index)):
+            if isinstance(found, str):
+                faults.append(found)
+            elif found:
+                break
+        if (not found or isinstance(found, str)) and building.type:
+            found = building.storeys_fault or self._from_class(building)
+            faults += [found] if isinstance(found, str) else []
+        if not found or isinstance(found, str):
+            building.rejection = " ".join(faults) or "The row has no building type, survey or model."
+            return ()
+        building.flags += [f"{fault} Its {found[0].level} is used instead." for fault in faults]
+        return found
+
+    def _from_class(self, building: Building) -> Modelled:
+        taxonomy = read_taxonomy(building.type, building.storeys)
+        code_level = building.code_level or taxonomy.code_level
+        building.year = building.year or taxonomy.year
+        if not code_level and building.year and taxonomy.hazus_type:
+            code_level = self._years.level(taxonomy.hazus_type, building.year)
+            if not self._years.covers(taxonomy.hazus_type):
+                self.dated_as_in_california.append(building)
+        known = building.height_m, building.period_s, building.strength_ratio
+        return self._of_class(building.type, building.storeys, code_level, *known)
+
+    def _build_for_class(
+        self,
+        label: str,
+        storeys: int | None,
+        code_level: CodeLevel | None,
+        height_m: float | None,
+        period_s: float | None,
+        strength_ratio: float | None,
+    ) -> Modelled:
+        taxonomy = read_taxonomy(label, storeys)
+        storeys = storeys or taxonomy.storeys
+        hazus = classify(taxonomy, storeys, height_m, code_level) if taxonomy.hazus_type else None
+        storeys = hazus.storeys if hazus else storeys
+        capacity = self._capacities.find(label, taxonomy, storeys, hazus)
+        try:
+            if capacity:
+                found = Representation(
+                    curve_oscillator(capacity, hazus, self._degrading),
+                    "class",
+                    capacity.name,
+                    "Oscillator with the capacity curve given for its class",
+                    storeys,
+                    code_level=f"{code_level}-code" if code_level else "",
+                    class_capacity=capacity.name,
+                    flags=hazus.size_flags if hazus else (),
+                )
+            elif hazus:
+                found = Representation(
+                    hazus_oscillator(hazus, period_s, strength_ratio, self._degrading),
+                    "class",
+                    hazus.name,
+                    f"Oscillator from Hazus, for a height of {hazus.height_m:.3g} m",
+                    storeys,
+                    code_level=f"{hazus.code_level}-code",
+                    flags=(*taxonomy.flags, *hazus.size_flags, *hazus.code_flags),
+                )
+            else:
+                return f"The type {quoted(label)} is unknown. {_NO_TYPE}"
+        except InputError as error:
+            return f"No oscillator fits it: {reason_of(error)}"
+        soft = "SOS" in taxonomy.attributes - read_taxonomy(found.class_capacity).attributes
+        flags = (*found.flags, *["Its soft storey is not modelled, so the risk is understated."] * soft)
+        return [replace(found, hazus_type=taxonomy.hazus_type, flags=flags)]
+
+
+def _unusable(name: str, fault: str) -> str:
+    return f"The model {quoted(name)} cannot be used: {fault}"
+
+
+def _as_given(name: str, model: Model) -> Modelled:
+    """The model's last limit state is taken as complete damage, and the others are counted back from it."""
+    if model.limit_states is None:
+        return _unusable(name, "it has no limit states. Add a [limit_states] table.")
+    names = [state.name for state in model.limit_states.resolved]
+    spare = len(names) - len(DAMAGE_STATES)
+    states = tuple(max(index + spare, 0) for index in range(len(DAMAGE_STATES)))
+    flags = model.cautions()
+    if spare:
+        pairs = ", ".join(
+            f"{names[index]} as {state}" for index, state in zip(states, DAMAGE_STATES, strict=True)
+        )
+        flags.append(f"Its limit states are not four, and are read from the last: {pairs}.")
+    storeys = len(model.storey_heights_m)
+    if model.limit_states.preset and storeys > 1:
+        flags.append(
+            "Its Hazus limits are averages, and are applied to the worst storey: the risk is overstated."
+        )
+    found = Representation(
+        model,
+        "model",
+        "own model",
+        f"Its own model, {name}",
+        None if model.kind == "oscillator" else storeys,
+        states=states,
+        flags=tuple(flags),
+    )
+    return [found]

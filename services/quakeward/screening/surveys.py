@@ -1,0 +1,128 @@
+"""Surveyed buildings: their rows, and an oscillator for each direction of their pushovers."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from quakeward.core.api.inventory import Inventory
+from quakeward.core.delimited import Row
+from quakeward.core.errors import InputError
+from quakeward.core.models import Oscillator
+from quakeward.core.models.hazus import hazus_classes
+from quakeward.core.numerals import DecimalMark
+from quakeward.core.schema import parse
+from quakeward.core.surveys import Survey, outputs
+from quakeward.core.surveys.results import SurveyResults
+from quakeward.core.surveys.rows import survey_columns, surveyed, surveys_in
+from quakeward.core.tables import Column, Table
+from quakeward.core.units import GRAVITY
+from quakeward.screening.buildings import Building
+from quakeward.screening.classification import Classification, classify
+from quakeward.screening.modelling import Modelled, Representation, reason_of
+from quakeward.screening.oscillators import hazus_oscillator, limits_at, plateau, rounded
+from quakeward.screening.taxonomy import read_taxonomy
+
+FALLS = (
+    "The surveyed frame fails under gravity alone: have an engineer check it now, whatever its rank. "
+    "It is ranked as a pre-code concrete frame."
+)
+
+_DAMPING = 0.05
+_WIDEST_INTERVAL = 2.0  # the ratio of its ends
+_LEAST_STEP = 1.001  # between limit states that a brittle failure reaches together
+
+
+def surveys_of(inventory: Inventory, buildings: Sequence[Building]) -> dict[int, Survey | str]:
+    """Each surveyed building's survey, or what is wrong with it, by the building's index."""
+    headings = tuple(Column.labelled(index, column.name) for index, column in enumerate(inventory.columns))
+    mark: DecimalMark | None = "comma" if inventory.decimal_comma else None
+    if not (used := survey_columns(Table(inventory.title, headings, (), []))):
+        return {}
+    rows = [Row(each.row, [column.cells[each.index] for column in inventory.columns]) for each in buildings]
+    table = Table(inventory.title, tuple(used.values()), (), rows, mark)
+    if not (filled := np.flatnonzero(surveyed(table)).tolist()):
+        return {}
+    try:
+        found = surveys_in(table.only(filled))
+    except InputError as error:
+        found = [error] * len(filled)
+    return {
+        buildings[row].index: (
+            f"The survey cannot be used: {reason_of(each)}"
+            if isinstance(each, InputError)
+            else each.model_copy(update={"name": ""})  # so that like buildings are equal
+        )
+        for row, each in zip(filled, found, strict=True)
+    }
+
+
+def trusted(prediction: SurveyResults) -> list[bool]:
+    """Where the network knows buildings like it, is sure that it stands, and gives narrow intervals."""
+    unsure = (prediction["gravity_uncertain"] > 0) | (prediction["outside_training"] > 0)
+    for direction in outputs.DIRECTIONS:
+        for name in (outputs.base_shear("nc", direction), outputs.roof("nc", direction)):
+            unsure |= ~(prediction[f"{name}_high"] <= _WIDEST_INTERVAL * prediction[f"{name}_low"])
+    sure: list[bool] = (prediction.stands & ~unsure).tolist()
+    return sure
+
+
+def represent(survey: Survey, results: SurveyResults, row: int, source: str, degrading: bool) -> Modelled:
+    """`source` says where the results came from."""
+    values = {name: float(column[row]) for name, column in results.columns.items()}
+    falls = values[outputs.GRAVITY_INDEX] > 0
+    storeys, height_m = len(survey.storey_heights_m), sum(survey.storey_heights_m)
+    detailed = survey.seismic_detailing and not falls
+    frame = classify(read_taxonomy("C1"), storeys, height_m, "moderate" if detailed else "pre")
+    if falls:
+        model = hazus_oscillator(frame, None, None, degrading)
+        description = f"Oscillator from Hazus, for a height of {height_m:.3g} m"
+        return [
+            Representation(model, "class", frame.name, description, storeys, "pre-code", "C1", flags=(FALLS,))
+        ]
+    try:
+        return [
+            Representation(
+                _oscillator(survey, frame, values, direction, degrading),
+                "survey",
+                "surveyed RC frame",
+                f"Oscillator along {direction}, its weaker direction, from {source}",
+                storeys,
+                hazus_type="C1",
+            )
+            for direction in outputs.DIRECTIONS
+        ]
+    except InputError as error:
+        return f"No oscillator fits the survey's pushover: {reason_of(error)}"
+
+
+def _oscillator(
+    survey: Survey, frame: Classification, values: dict[str, float], direction: str, degrading: bool
+) -> Oscillator:
+    """Elastic and then plastic, with the first mode's period and mass and the greatest base shear."""
+    period_s, mass_t = values[outputs.period(direction)], values[outputs.effective_mass(direction)]
+    strength = max(values[outputs.base_shear(level, direction)] for level in outputs.LEVELS) / (
+        mass_t * GRAVITY
+    )
+    shape = np.cumsum(survey.storey_heights_m) / frame.height_m
+    participation = float(shape.sum() / (shape @ shape))  # of a straight mode, with equal masses
+    limited, significant, near_collapse = (
+        values[outputs.roof(level, direction)] / participation for level in outputs.LEVELS
+    )
+    if not (strength > 0 and significant > 0):
+        raise InputError(f"it shows no strength along {direction}", "Check the sections.")
+    yield_m = strength * GRAVITY * (period_s / (2 * math.pi)) ** 2
+    # Gravity alone can take a hinge to its yield, which is not damage by an earthquake.
+    slight = max(limited, min(yield_m, significant) / 2)
+    thresholds = [slight, (slight + significant) / 2, significant, near_collapse]
+    for state in reversed(range(len(thresholds) - 1)):
+        thresholds[state] = min(thresholds[state], thresholds[state + 1] / _LEAST_STEP)
+    kappa = hazus_classes()[frame.preset].kappa
+    fields = {
+        "period_s": rounded(period_s),
+        "strength_ratio": rounded(strength),
+        "damping_ratio": _DAMPING,
+        "mass_t": rounded(mass_t),
+        "hysteresis": plateau(max(near_collapse / yield_m, 1.5), kappa) if degrading else "bilinear",
+    }
+    return parse(Oscillator, fields | limits_at(thresholds, frame.height_m / participation))
