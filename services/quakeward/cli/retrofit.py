@@ -1,9 +1,227 @@
-"""The commands for retrofit."""
+"""The command `retrofit`."""
 
-from typer import Typer
+import re
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from quakeward.cli.session import Presenters
+from typer import Option, Typer
+
+from quakeward.cli.command import command
+from quakeward.cli.fragility import Limits, _limits
+from quakeward.cli.options import Analysing, ModelFile, Reading, RecordSources
+from quakeward.cli.session import Presenters, Session
+from quakeward.core.errors import InputError
+
+if TYPE_CHECKING:
+    from quakeward.client.client import Client
+    from quakeward.core.api.retrofit import RetrofitResult
+    from quakeward.report.page import Table
 
 app = Typer()
 
-PRESENTERS: Presenters = {}
+_USUAL_MARGIN = 0.2
+# The option behind each field of the request, by the start of its path.
+_OPTIONS = {
+    "margin": "--margin",
+    "state_margins": "--margin",
+    "design_level.intensity_g": "--design-im",
+    "design_level.state": "--design-state",
+    "design_level.max_floor_accel_g": "--max-floor-accel",
+    "design_level.max_base_shear_kn": "--max-base-shear",
+    "dampers.step": "--step",
+    "dampers.max": "--max-size",
+    "storeys": "--storeys",
+    "bays": "--bay",
+    "network": "--network",
+    "population": "--population",
+    "generations": "--generations",
+    "spot_checks": "--spot-checks",
+}
+
+
+@dataclass
+class Aiming:
+    margin: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[STATE=]MARGIN",
+            help="The rise in median intensity, such as 0.2 for 20 %, which is the default. "
+            "0.2,CP=0.4 gives a state its own.",
+        ),
+    ] = None
+    design_im: Annotated[
+        float | None, Option(metavar="G", help="At this intensity, keep the median drift within life safety.")
+    ] = None
+    design_state: Annotated[
+        str | None,
+        Option(metavar="STATE", help="The limit state that is life safety, if it is not named LS."),
+    ] = None
+    max_floor_accel: Annotated[
+        float | None, Option(metavar="G", help="Cap the median floor acceleration at --design-im.")
+    ] = None
+    max_base_shear: Annotated[
+        float | None, Option(metavar="KN", help="Cap the median base shear at --design-im.")
+    ] = None
+
+    def fields(self) -> dict[str, Any]:
+        level = {
+            "intensity_g": self.design_im,
+            "state": self.design_state,
+            "max_floor_accel_g": self.max_floor_accel,
+            "max_base_shear_kn": self.max_base_shear,
+        }
+        level = {name: value for name, value in level.items() if value is not None}
+        if level and self.design_im is None:
+            raise InputError(
+                "a cap or a design state needs the intensity at which it applies", "Add --design-im, in g."
+            )
+        margins = _margins(self.margin) if self.margin else {"": _USUAL_MARGIN}
+        return {"margin": margins.pop("", 0.0), "state_margins": margins, "design_level": level or None}
+
+
+@dataclass
+class Placing:
+    dampers: Annotated[
+        Literal["hysteretic", "viscous"],
+        Option(help="Sized by yield force in kN, or by coefficient in kN·s/m."),
+    ] = "hysteretic"
+    step: Annotated[
+        float | None,
+        Option(metavar="SIZE", help="Make each device a multiple of this. A round figure unless given."),
+    ] = None
+    max_size: Annotated[float | None, Option(metavar="SIZE", help="The largest device to use.")] = None
+    storeys: Annotated[
+        str | None, Option(metavar="N[,N...]", help="The storeys that may have dampers. All unless given.")
+    ] = None
+    bay: Annotated[
+        list[str] | None,
+        Option(
+            metavar="BAY",
+            help="A frame's bay that takes a device, such as 2, or in 3-D DIRECTION:LINE:BAY, such as x:1:2. "
+            "Repeat it for more. The middle of the outer frames unless given.",
+        ),
+    ] = None
+
+    def fields(self) -> dict[str, Any]:
+        unit = "kn" if self.dampers == "hysteretic" else "kn_s_per_m"
+        if self.storeys is not None and not re.fullmatch(r" *\d{1,4}( *, *\d{1,4})* *", self.storeys):
+            raise InputError(
+                f"'{self.storeys}' is not a list of storeys", "Write, for example, 1,2.", place="--storeys"
+            )
+        return {
+            "dampers": {"kind": self.dampers, f"step_{unit}": self.step, f"max_{unit}": self.max_size},
+            "storeys": [int(storey) for storey in self.storeys.split(",")] if self.storeys else None,
+            "bays": [_bay(text) for given in self.bay or () for text in given.split(",")],
+        }
+
+
+@dataclass
+class Searching:
+    network: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Take the margin curves from this response network, not from analysis."),
+    ] = None
+    population: Annotated[
+        int | None,
+        Option(metavar="N", help="Designs in a generation. It grows with the storeys unless given."),
+    ] = None
+    generations: Annotated[int | None, Option(metavar="N", help="The most generations of a search.")] = None
+    seed: Annotated[int, Option(metavar="N", help="The seed of the search.")] = 0
+    trade_off: Annotated[bool, Option(help="Also search for the Pareto front of capacity and margin.")] = True
+    spot_checks: Annotated[int, Option(metavar="N", help="How many runs to repeat in OpenSees.")] = 3
+
+
+@app.command()
+@command
+def retrofit(
+    session: Session,
+    model: ModelFile,
+    records: RecordSources,
+    aiming: Aiming,
+    placing: Placing,
+    searching: Searching,
+    analysing: Analysing,
+    reading: Reading,
+    im: Annotated[
+        str,
+        Option("--im", metavar="MEASURE", help="The intensity. SA is at the first period without dampers."),
+    ] = "SA",
+    limit_states: Limits = None,
+    max_im: Annotated[
+        float | None,
+        Option(metavar="G", help="The highest intensity for the bare building; 10 unless given."),
+    ] = None,
+) -> None:
+    """The least damper that makes a building safer by a margin, verified by full IDA.
+
+    Example: quakeward retrofit building.toml --records p695-far-field --margin 0.2 --out out/
+    """
+    keys = aiming.fields() | placing.fields() | asdict(searching)
+    keys |= {"intensity": im, "limit_states": _limits(limit_states), "max_intensity_g": max_im}
+    client = session.connect(ray=analysing.ray)
+    suite = reading.read(client, records)
+    try:
+        result = client.retrofit(model, suite, options=analysing.options(), **keys)
+    except InputError as error:
+        raise InputError.of(
+            problem if problem.file else replace(problem, place=_option(problem.place))
+            for problem in error.problems
+        ) from None
+    session.present(client, result)
+
+
+def _option(place: str) -> str:
+    return next((option for field, option in _OPTIONS.items() if place.startswith(field)), place)
+
+
+def _margins(given: list[str]) -> dict[str, float]:
+    """By state, with the margin for all the others under an empty name."""
+    found: dict[str, float] = {}
+    for text in given:
+        if re.search(r"(^|=)\s*\d+,\d+\s*%?\s*($|,)", text):
+            raise InputError(f"'{text}' has a decimal comma", "Write 0.2, with a point.", place="--margin")
+        for part in text.split(","):
+            state, _, number = (piece.strip() for piece in part.rpartition("="))
+            if state in found:
+                raise InputError(
+                    f"{state or 'every state'} is given two margins",
+                    "Name the states, as in IO=0.2,LS=0.3.",
+                    place="--margin",
+                )
+            try:
+                found[state] = float(number.removesuffix("%")) / (100 if number.endswith("%") else 1)
+            except ValueError:
+                raise InputError(
+                    f"'{part}' is not a margin",
+                    "Write 0.2 for 20 %, or LS=0.2 for one state.",
+                    place="--margin",
+                ) from None
+    return found
+
+
+def _bay(text: str) -> dict[str, Any]:
+    if not (match := re.fullmatch(r"(?:([xy]):(\d{1,4}):)?(\d{1,4})", text.strip().lower())):
+        raise InputError(
+            f"'{text}' is not a bay", "Write its number, or DIRECTION:LINE:BAY, such as x:1:2.", place="--bay"
+        )
+    return {"direction": match[1] or "x", "line": int(match[2] or 1), "bay": int(match[3])}
+
+
+def _present(session: Session, client: "Client", result: "RetrofitResult") -> None:
+    from quakeward.report import retrofit as report
+
+    fields, out = result.model_dump(mode="json"), session.options.out
+    # A proto's maps keep no order.
+    for key in ("target_margins", "margins", "margin_intervals"):
+        fields[key] = {state: fields[key][state] for state in report.states(result) if state in fields[key]}
+    summary: list[str | Table] = [
+        *report.findings(result),
+        report.margins_table(result),
+        *([report.schedule_table(result)] if result.schedule else []),
+        *([report.demands_table(result.demands)] if result.demands else []),
+        f"The model is {out / report.MODEL_FILE}" if out else f"--out DIR writes {report.MODEL_FILE}.",
+    ]
+    session.finish(fields, summary, lambda: report.retrofit_page(result))
+
+
+PRESENTERS: Presenters = {"RetrofitResult": _present}

@@ -1,7 +1,79 @@
-"""The client's methods for retrofit."""
+"""The client's methods for a damper retrofit."""
 
+import os
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from quakeward.client.arguments import FilePath, Limits, Sources, as_model
 from quakeward.client.calls import Calls
+from quakeward.client.jobs import Job
+from quakeward.client.requests import waiting
+from quakeward.core.api.analysis import AnalysisOptions
+from quakeward.core.api.fragility import NO_LIMIT_STATES
+from quakeward.core.api.retrofit import (
+    DamperBay,
+    DesignLevel,
+    HystereticDampers,
+    RetrofitResult,
+    RunRetrofitRequest,
+    ViscousDampers,
+)
+from quakeward.core.errors import InputError
+from quakeward.core.models import Model
+from quakeward.v1.optimisation_pb2_grpc import OptimisationServiceStub
 
 
 class RetrofitCalls(Calls):
-    pass
+    def start_retrofit(
+        self,
+        model: Model | FilePath,
+        records: Sources,
+        margin: float = 0.2,
+        *,
+        state_margins: Mapping[str, float] | None = None,
+        dampers: Literal["hysteretic", "viscous"] | HystereticDampers | ViscousDampers = "hysteretic",
+        design_level: DesignLevel | None = None,
+        storeys: Sequence[int] | None = None,
+        bays: Sequence[DamperBay] | None = None,
+        intensity: str = "SA",
+        limit_states: Limits = None,
+        max_intensity_g: float | None = None,
+        network: str | None = None,
+        population: int | None = None,
+        generations: int | None = None,
+        seed: int = 0,
+        trade_off: bool = True,
+        spot_checks: int | None = None,
+        options: AnalysisOptions | None = None,
+    ) -> Job[RetrofitResult]:
+        """The least damper that raises each limit state's median intensity by `margin`, such as 0.2 for 20 %.
+
+        `state_margins` gives some states their own. Look at `target_met`: the nearest design comes back
+        when none meets the target.
+        """
+        building = as_model(model, limit_states)
+        if building.limit_states is None and isinstance(model, str | os.PathLike):
+            raise InputError(*NO_LIMIT_STATES, file=os.fspath(model))
+        return self._start(
+            OptimisationServiceStub(self._channel.grpc).RunRetrofit,
+            RunRetrofitRequest,
+            model=building,
+            records=self.records(records),
+            margin=margin,
+            state_margins=state_margins,
+            dampers={"kind": dampers} if isinstance(dampers, str) else dampers,
+            design_level=design_level,
+            storeys=storeys,
+            bays=bays,
+            intensity=intensity,
+            max_intensity_g=max_intensity_g,
+            network=network,
+            population=population,
+            generations=generations,
+            seed=seed,
+            trade_off=trade_off,
+            spot_checks=spot_checks,
+            options=options,
+        )
+
+    retrofit = waiting(start_retrofit)

@@ -87,13 +87,13 @@ class Breeder:
         eta, share, swap = (np.full((pairs, 1), value) for value in (crossing, 0.9, 0.3))
         parents = self._parents.get("X")[winners]
         children = cross_sbx(parents, self._low, self._high, eta, share, swap, random_state=self._random)
-        eta, share = (np.full(2 * pairs, value) for value in (mutating, min(0.5, 1 / variables)))
+        reach, rate = (np.full(2 * pairs, value) for value in (mutating, min(0.5, 1 / variables)))
         mutated: Floats = mut_pm(
             children.reshape(-1, variables),
             self._low,
             self._high,
-            eta,
-            share,
+            reach,
+            rate,
             False,
             random_state=self._random,
         )

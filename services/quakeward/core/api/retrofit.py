@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field, StrictBool, model_validator
 from quakeward.core.api.analysis import AnalysisRequest, Level, Outcomes, check_pairs
 from quakeward.core.api.artefacts import Provenance
 from quakeward.core.api.fragility import NO_LIMIT_STATES, FragilityResult, Interval
+from quakeward.core.api.networks import NetworkReference, Seed
 from quakeward.core.api.records import Records
 from quakeward.core.capacity_curve import Direction
 from quakeward.core.intensity import IntensityName
@@ -20,6 +21,7 @@ from quakeward.core.schema import InvalidValueError, NonNegative, Quantity, Sche
 
 # Six times the capacity is beyond what dampers give, so this or more is a percentage.
 _MARGIN_IN_PERCENT = 5.0
+SIZE_UNITS = {"hysteretic": "kN", "viscous": "kN·s/m"}
 _LIFE_SAFETY = ("ls", "lifesafety", "sd", "significantdamage", "extensive")
 
 
@@ -52,6 +54,10 @@ class HystereticDampers(Schema):
     step_kn: Quantity | None = None
     max_kn: Quantity | None = None
 
+    @property
+    def step_and_largest(self) -> tuple[float | None, float | None]:
+        return self.step_kn, self.max_kn
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         _check_step(self.step_kn, self.max_kn, "step_kn")
@@ -64,6 +70,10 @@ class ViscousDampers(Schema):
     kind: Literal["viscous"] = "viscous"
     step_kn_s_per_m: Quantity | None = None
     max_kn_s_per_m: Quantity | None = None
+
+    @property
+    def step_and_largest(self) -> tuple[float | None, float | None]:
+        return self.step_kn_s_per_m, self.max_kn_s_per_m
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -100,10 +110,10 @@ class RunRetrofitRequest(AnalysisRequest):
     dampers: Annotated[HystereticDampers | ViscousDampers, Field(discriminator="kind")] = HystereticDampers()
     storeys: tuple[_Ordinal, ...] = ()
     bays: Annotated[tuple[DamperBay, ...], Field(max_length=100)] = ()
-    network: Annotated[str, Field(max_length=200)] = ""
+    network: NetworkReference | None = None
     population: Annotated[int, Field(ge=4, le=500)] | None = None
     generations: Annotated[int, Field(ge=1, le=500)] | None = None
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    seed: Seed = 0
     trade_off: StrictBool = True
     spot_checks: Annotated[int, Field(ge=0, le=100)] = 3
 
@@ -126,7 +136,7 @@ class RunRetrofitRequest(AnalysisRequest):
     def _check(self) -> Self:
         if not self.limits:
             raise InvalidValueError(*NO_LIMIT_STATES, "model")
-        if len({record.waveform for record in self.records}) < 2:
+        if len({(record.waveform, record.across_waveform) for record in self.records}) < 2:
             raise InvalidValueError(
                 "one record cannot give a fragility curve", "Use a suite of 20 or more.", "records"
             )

@@ -1,8 +1,127 @@
-"""The queued work."""
+"""The queued work of a retrofit. A job that starts again asks the same questions, which the store answers."""
 
+import asyncio
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from quakeward.core.api.analysis import EngineName, Outcomes, ReductionResult, RunReductionRequest
+from quakeward.core.api.ensembles import (
+    EnsembleIdaResult,
+    EnsembleSweepResult,
+    RunEnsembleIdaRequest,
+    RunEnsembleSweepRequest,
+)
+from quakeward.core.api.fragility import FragilityResult, RunFragilityRequest
+from quakeward.core.api.records import Record
+from quakeward.core.api.response_network import ResponseSweepResult, RunResponseSweepRequest
 from quakeward.core.api.retrofit import RetrofitResult, RunRetrofitRequest
+from quakeward.core.capacity_curve import Direction, Push
+from quakeward.core.ensemble_tables import CapacityTable
+from quakeward.core.models import Model, Oscillator
+from quakeward.core.predictions import Predictions
+from quakeward.core.run_table import RunTable
+from quakeward.core.units import Floats
+from quakeward.optimisation.retrofit.demands import Peaks
+from quakeward.optimisation.retrofit.design import design_retrofit
 from quakeward.runtime.job import Job
+
+_QUICK_TOLERANCE = 0.02
 
 
 async def run(job: Job, request: RunRetrofitRequest) -> RetrofitResult:
-    raise NotImplementedError
+    job.repeatable = not request.network  # its name may come to stand for a newer version
+    return await design_retrofit(request, _Services(job, request))
+
+
+class _Services:
+    """The `Analyses` that the other services make."""
+
+    def __init__(self, job: Job, request: RunRetrofitRequest) -> None:
+        self._job, self._request = job, request
+        self.intensity, self.highest_g = request.intensity, request.max_intensity_g
+        self.outcomes, self.provenance = Outcomes(), job.provenance
+
+    def stage(self, name: str) -> None:
+        self._job.subject = name
+
+    async def reduce(self, direction: Direction) -> ReductionResult:
+        model, options = self._request.model, self._request.options
+        asked = RunReductionRequest(
+            model=model, options=options, to="oscillator", push=Push(direction=direction)
+        )
+        return await self._job.ask("analysis", asked, ReductionResult)
+
+    async def fragility(self, model: Model) -> FragilityResult:
+        asked = RunFragilityRequest(
+            model=model,
+            options=self._request.options,
+            records=self._request.records,
+            intensity=self.intensity,
+            max_intensity_g=self.highest_g,
+        )
+        result = await self._job.ask("fragility", asked, FragilityResult)
+        assert result.study is not None
+        self._count(result.study.outcomes)
+        return result
+
+    async def peaks(
+        self,
+        models: Sequence[Model],
+        levels_g: Floats,
+        records: Sequence[Record] = (),
+        engine: EngineName | None = None,
+    ) -> list[Peaks]:
+        fields = self._ensemble(models, records, engine)
+        asked = RunEnsembleSweepRequest(
+            **fields, levels_g=levels_g.ravel().tolist(), by_record=True, by_storey=True
+        )
+        result = await self._job.ask("analysis", asked, EnsembleSweepResult)
+        self._count(result.outcomes)
+        runs = await asyncio.to_thread(
+            lambda: RunTable.from_parquet(self._job.artefacts.get(result.runs_table))
+        )
+        return Peaks.by_design(runs, len(models), len(asked.records))
+
+    async def capacities(
+        self, models: Sequence[Model], records: Sequence[Record] = (), engine: EngineName | None = None
+    ) -> Floats:
+        fields = self._ensemble(models, records, engine)
+        asked = RunEnsembleIdaRequest(**fields, max_intensity_g=self.highest_g, tolerance=_QUICK_TOLERANCE)
+        result = await self._job.ask("analysis", asked, EnsembleIdaResult)
+        self._count(result.outcomes)
+        data = await asyncio.to_thread(self._job.artefacts.get, result.capacities_table)
+        found = (await asyncio.to_thread(CapacityTable.from_parquet, data)).capacities_g
+        return np.minimum(found, self.highest_g).reshape(len(models), -1, len(asked.records))
+
+    async def predicted_displacements_m(
+        self, oscillator: Oscillator, ratios: Sequence[float], records: Sequence[Record], levels_g: Floats
+    ) -> tuple[Floats, ResponseSweepResult]:
+        asked = RunResponseSweepRequest(
+            network=self._request.network,
+            periods_s=[oscillator.period_s] * len(ratios),
+            strength_ratios=[oscillator.strength_ratio] * len(ratios),
+            damping_ratios=ratios,
+            records=records,
+            levels_g=levels_g.tolist(),
+            intensity=self.intensity,
+        )
+        result = await self._job.ask("surrogate", asked, ResponseSweepResult)
+        data = await asyncio.to_thread(self._job.artefacts.get, result.predictions_table)
+        return (await asyncio.to_thread(Predictions.from_parquet, data)).displacement_m[0], result
+
+    def _ensemble(
+        self, models: Sequence[Model], records: Sequence[Record], engine: EngineName | None
+    ) -> dict[str, Any]:
+        options = self._request.options
+        return {
+            "models": models,
+            "records": records or self._request.records,
+            "intensities": [self.intensity],
+            "options": options.model_copy(update={"engine": engine or options.engine}),
+        }
+
+    def _count(self, outcomes: Outcomes) -> None:
+        self.outcomes += outcomes
+        self._job.repeatable &= not outcomes.by_chance

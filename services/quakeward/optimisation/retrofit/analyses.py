@@ -1,0 +1,54 @@
+"""The analyses that a retrofit asks for."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from quakeward.core.api.analysis import EngineName, Outcomes, ReductionResult
+from quakeward.core.api.artefacts import Provenance
+from quakeward.core.api.fragility import FragilityResult
+from quakeward.core.api.records import Record
+from quakeward.core.api.response_network import ResponseSweepResult
+from quakeward.core.capacity_curve import Direction
+from quakeward.core.models import Model, Oscillator
+from quakeward.core.units import Floats
+from quakeward.optimisation.retrofit.demands import Peaks
+
+
+class Analyses(Protocol):
+    """Levels are of `intensity`, and each IDA stops at `highest_g`. Records and engine are the request's,
+    unless others are given. `outcomes` counts every time history so far.
+    """
+
+    intensity: str
+    highest_g: float
+    outcomes: Outcomes
+
+    def provenance(self) -> Provenance: ...
+
+    def stage(self, name: str) -> None:
+        """Says what the analyses that follow are for."""
+
+    async def reduce(self, direction: Direction) -> ReductionResult:
+        """The building as an oscillator."""
+
+    async def fragility(self, model: Model) -> FragilityResult:
+        """By full IDA."""
+
+    async def peaks(
+        self,
+        models: Sequence[Model],
+        levels_g: Floats,
+        records: Sequence[Record] = (),
+        engine: EngineName | None = None,
+    ) -> list[Peaks]:
+        """`levels_g` has one row a record."""
+
+    async def capacities(
+        self, models: Sequence[Model], records: Sequence[Record] = (), engine: EngineName | None = None
+    ) -> Floats:
+        """By a quick IDA, shaped (models, states, records). At most `highest_g`, and NaN after a failure."""
+
+    async def predicted_displacements_m(
+        self, oscillator: Oscillator, ratios: Sequence[float], records: Sequence[Record], levels_g: Floats
+    ) -> tuple[Floats, ResponseSweepResult]:
+        """By the request's network, shaped (damping ratios, records, levels)."""

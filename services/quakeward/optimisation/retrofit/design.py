@@ -1,0 +1,148 @@
+"""The whole of a retrofit, step by step."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from quakeward.core.api.fragility import FragilityResult
+from quakeward.core.api.retrofit import (
+    DemandChange,
+    RetrofitResult,
+    RunRetrofitRequest,
+    SpotCheck,
+)
+from quakeward.core.errors import InputError, Problem
+from quakeward.core.models import Model
+from quakeward.optimisation.retrofit import capacities, notes, placement, uniform
+from quakeward.optimisation.retrofit.analyses import Analyses
+from quakeward.optimisation.retrofit.appraisal import Appraiser
+from quakeward.optimisation.retrofit.first_estimate import first_estimate, shaken_along
+from quakeward.optimisation.retrofit.placement import Placement, Sizes
+from quakeward.optimisation.retrofit.schedule import schedule
+from quakeward.optimisation.retrofit.sizing import Effort, Sizer
+from quakeward.optimisation.retrofit.spot_check import spot_checks
+from quakeward.optimisation.retrofit.target import Target
+
+_STEPS_IN_THE_UNIFORM_SIZE = 16
+# An IDA goes to this multiple of the highest median that is asked for, so that few records are censored.
+_HEADROOM, _HIGHEST_G = 3.0, 100.0
+
+
+async def design_retrofit(request: RunRetrofitRequest, analyses: Analyses) -> RetrofitResult:
+    model, kind = request.model, request.dampers
+    slots = placement.slots(model, shaken_along(request.records), request.storeys, request.bays)
+    placed = Placement(model, slots, viscous=kind.kind == "viscous")
+    target = Target(request.target_margins, request.design_level, request.life_safety)
+    before = await _as_it_stands(request, analyses)
+    appraiser = Appraiser(analyses, placed, target, before)
+    needs_none = not target.violation(await appraiser.verify(appraiser.bare))
+
+    first = await first_estimate(request, analyses, placed, before)
+    step, largest = kind.step_and_largest
+    largest = largest or max(first.largest, step or 0)
+    analyses.stage("Trying uniform layouts")
+    near = await uniform.bracket(appraiser, first.size, step, largest)
+    first_layout = placed.uniform(uniform.offered(first.size, step, largest))
+
+    step = step or placement.round_step(near / _STEPS_IN_THE_UNIFORM_SIZE)
+    population = request.population or min(max(2 * len(slots) + 6, 12), 40)
+    effort = Effort(population, request.generations or min(2 * len(slots) + 6, 30), request.seed)
+    sizer, evenly = Sizer(appraiser, step, largest, effort), appraiser.bare
+    if not needs_none:
+        evenly = await sizer.size_uniformly(near)
+        if len(slots) > 1:
+            await sizer.size_by_storey(max(evenly) or near, first.shapes(placed))
+            if request.trade_off and any(sizer.best()):
+                await sizer.trace_front()
+        elif request.trade_off:
+            await appraiser.trace(
+                [placed.uniform(uniform.offered(f * near, step, largest)) for f in (1.5, 2.5)]
+            )
+
+    sizes = sizer.best()
+    found = appraiser.verified[sizes]
+    after, retrofitted = found.fragility, placed.fitted(sizes)
+    assert after is not None and after.study is not None
+    checks, cautions = await _spot_checks(request, analyses, retrofitted, after)
+    result = RetrofitResult(
+        title=model.name,
+        intensity=before.intensity,
+        target_met=sizer.meets(sizes),
+        explanation=notes.explanation(appraiser, sizes, largest, step),
+        target_margins=request.target_margins,
+        design_level=request.design_level,
+        margins=target.margins_of(found),
+        margin_intervals=capacities.margin_intervals(before, after) if any(sizes) else {},
+        design_damping=first.design_damping,
+        damper_kind=kind.kind,
+        **placed.layout(sizes, {}, True).model_dump(exclude={"margins", "verified"}),
+        schedule=schedule(placed, sizes, request.limits[-1].drift, after.study.first_period_s),
+        retrofitted=retrofitted.model_copy(update={"name": f"{model.name[:180] or 'Building'}, retrofitted"}),
+        before=before,
+        after=after,
+        demands=await _demand_change(request, analyses, before, retrofitted),
+        oscillators=first.oscillators,
+        margin_curves=first.curves,
+        first_estimate=appraiser.layout(first_layout),
+        best_uniform=appraiser.layout(evenly) if sizer.meets(evenly) else None,
+        saving=1 - placed.total(sizes) / placed.total(evenly)
+        if any(evenly) and sizer.meets(evenly)
+        else None,
+        front=[appraiser.layout(each) for each in sizer.front(appraiser.known(sizes))]
+        if request.trade_off
+        else (),
+        uniform_layouts=[
+            appraiser.layout(each) for each in sorted(filter(_is_uniform, appraiser.known(evenly)))
+        ],
+        spot_checks=checks,
+        designs_tried=appraiser.designs_tried,
+        outcomes=analyses.outcomes,
+        provenance=analyses.provenance(),
+    )
+    assumed = notes.assumptions(request, result, first, step, largest, effort if len(slots) > 1 else None)
+    warnings = [*notes.warnings(request, result, first), *cautions]
+    return result.model_copy(update={"assumptions": tuple(assumed), "warnings": tuple(warnings)})
+
+
+def _is_uniform(sizes: Sizes) -> bool:
+    return len(set(sizes)) == 1
+
+
+async def _as_it_stands(request: RunRetrofitRequest, analyses: Analyses) -> FragilityResult:
+    """Also fixes the intensity in which everything else is measured, and how high it may go."""
+    analyses.stage("The building as it stands")
+    before = await analyses.fragility(request.model)
+    if unfitted := [curve for curve in before.curves if not curve.median]:
+        raise InputError.of(
+            Problem(f"the building has no curve for {curve.state}, and so no margin", curve.explanation)
+            for curve in unfitted
+        )
+    wanted = np.exp(capacities.log_medians(before)) * (1 + np.array(list(request.target_margins.values())))
+    analyses.intensity = before.intensity
+    analyses.highest_g = max(analyses.highest_g, min(float(math.ceil(_HEADROOM * wanted.max())), _HIGHEST_G))
+    return before
+
+
+async def _demand_change(
+    request: RunRetrofitRequest, analyses: Analyses, before: FragilityResult, retrofitted: Model
+) -> DemandChange | None:
+    state = request.life_safety or request.limits[len(request.limits) // 2]
+    median = next(curve.median for curve in before.curves if curve.state == state.name)
+    level = request.design_level.intensity_g if request.design_level else float(f"{median:.3g}")
+    analyses.stage("Demands before and after")
+    both = await analyses.peaks([request.model, retrofitted], np.full((len(request.records), 1), level))
+    old, new = (peaks.medians() for peaks in both)
+    return DemandChange(intensity_g=level, before=old, after=new) if old and new else None
+
+
+async def _spot_checks(
+    request: RunRetrofitRequest, analyses: Analyses, model: Model, after: FragilityResult
+) -> tuple[Sequence[SpotCheck], list[str]]:
+    """The checks, and any warning. The design is not lost for want of OpenSees."""
+    if not request.spot_checks or (after.study and after.study.engine == "opensees"):
+        return (), []
+    try:
+        return await spot_checks(analyses, model, after, request.records, request.spot_checks), []
+    except InputError as error:
+        return (), [f"The design was not checked in OpenSees: {error.problems[0].cause}."]

@@ -1,0 +1,209 @@
+"""Sizes each storey's dampers: a genetic search on estimated margins, then verification by full IDA."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
+
+import numpy as np
+
+from quakeward.core.units import Floats
+from quakeward.optimisation.genetic import Evaluate, Scores, Search, Trials, minimise
+from quakeward.optimisation.retrofit.appraisal import Appraiser
+from quakeward.optimisation.retrofit.placement import Sizes, tidy
+from quakeward.optimisation.retrofit.target import Performance
+from quakeward.optimisation.retrofit.uniform import most_steps
+
+# The search's first upper bound, and the heaviest design on the front, as multiples.
+_RANGE = 2.5
+# A design this much heavier than the lightest that works is not worth analysing.
+_HOPELESS = 1.1
+_UNANALYSED = 100.0  # a violation beyond that of any design that was analysed
+_MOST_WIDENINGS, _PATIENCE = 3, 5
+_MOST_VERIFICATIONS, _SAVING_WORTH_VERIFYING = 6, 0.015
+# These three are in gain, the logarithm of 1 + margin.
+_GAIN_WORTH_VERIFYING, _ALLOWANCE_FOR_A_MISS, _MISLEADING = 0.005, 0.002, 0.02
+_NEARBY = (0.92, 0.96, 1.0, 1.04, 1.08)
+_POINTS_OF_THE_FRONT = (0.25, 0.5, 0.75, 1.35, 1.8, 2.4)
+
+
+@dataclass(frozen=True)
+class Effort:
+    population: int
+    generations: int
+    seed: int
+
+
+class Sizer:
+    """Every size is a whole number of steps, up to the largest."""
+
+    def __init__(self, appraiser: Appraiser, step: float, largest: float, effort: Effort) -> None:
+        self._appraiser, self._target, self._total = appraiser, appraiser.target, appraiser.placement.total
+        self._step, self._most, self._effort = step, most_steps(step, largest), effort
+        self._count = len(appraiser.bare)
+
+    def best(self) -> Sizes:
+        """Of the verified designs, the lightest that meets the target, or else the nearest to it."""
+        verified = self._appraiser.verified
+        return min(verified, key=lambda sizes: self._rank(sizes, verified[sizes]))
+
+    def meets(self, sizes: Sizes) -> bool:
+        return not self._target.violation(self._appraiser.verified[sizes])
+
+    async def size_uniformly(self, near: float) -> Sizes:
+        """The best uniform layout. The first one tried becomes the reference for all estimates."""
+        start = self._sizes(np.full(self._count, math.ceil(tidy(near / self._step))))
+        self._appraiser.analyses.stage("Verifying a uniform layout")
+        await self._appraiser.refer_to(start)
+        await self._appraiser.estimate(self._neighbours(start, uniform=True))
+        await self._settle(uniform=True)
+        return self.best()
+
+    async def size_by_storey(self, size: float, shapes: Sequence[Floats]) -> None:
+        """`shapes` are likely distributions, as multiples of the uniform `size`."""
+        steps = max(size / self._step, 1)
+        await self._minimise_total([steps * shape for shape in (np.ones(self._count), *shapes)], steps)
+        await self._settle(uniform=False)
+        # If the estimates misled the search, it goes on from where it is, now that they are corrected.
+        if np.abs(self._appraiser.correction(best := self.best())).max() > _MISLEADING:
+            expected = self._appraiser.expected()
+            ranked = sorted(expected, key=lambda sizes: self._rank(sizes, expected[sizes]))
+            await self._minimise_total([self._steps(sizes) for sizes in ranked], self._steps(best).max() / 2)
+            await self._settle(uniform=False)
+
+    async def trace_front(self) -> None:
+        """Searches for the most margin at each total, and gives a quick IDA to a few of the best."""
+        appraiser, around, chosen = self._appraiser, self._steps(self.best()), self._total(self.best())
+
+        async def evaluate(designs: Floats) -> Scores:
+            totals, shortfalls, violations = await self._score(designs, _RANGE * chosen, caps_only=True)
+            return Scores(np.column_stack([totals, shortfalls]), violations)
+
+        search = self._search([self._scaled(around, f) for f in (1, *_POINTS_OF_THE_FRONT)], around.max())
+        search = replace(search, objectives=2, generations=math.ceil(search.generations / 3))
+        await self._evolve("Tracing the trade-off", evaluate, search)
+        await self._settle(uniform=False)
+
+        front = [sizes for sizes in self.front(appraiser.expected()) if any(sizes)]
+        totals = np.array([self._total(sizes) for sizes in front]) / self._total(self.best())
+        rows = sorted({int(np.abs(np.log(totals / f)).argmin()) for f in _POINTS_OF_THE_FRONT if front})
+        picks = [front[row] for row in rows if front[row] not in appraiser.verified]
+        appraiser.analyses.stage("Checking the trade-off")
+        for sizes, found in zip(picks, await appraiser.trace(picks), strict=True):
+            if self._rank(sizes, found) < self._rank(best := self.best(), appraiser.verified[best]):
+                await appraiser.verify(sizes)
+
+    def front(self, known: dict[Sizes, Performance]) -> list[Sizes]:
+        """Those within the caps that no lighter design matches in margin, by rising total."""
+        designs, target = list(known), self._target
+        objectives = np.array([(self._total(s), target.margin_shortfall(known[s])) for s in designs])
+        excess = np.array([target.excess(known[sizes]) for sizes in designs])
+        return [designs[row] for row in Trials.of(np.array(designs), Scores(objectives, excess), 0).front]
+
+    async def _minimise_total(self, starts: Sequence[Floats], typical: float) -> None:
+        async def evaluate(designs: Floats) -> Scores:
+            expected = self._appraiser.expected()
+            feasible = (
+                self._total(sizes) for sizes in expected if not self._target.violation(expected[sizes])
+            )
+            heaviest = _HOPELESS * min(feasible, default=math.inf)
+            totals, _, violations = await self._score(designs, heaviest, caps_only=False)
+            return Scores(totals, violations)
+
+        for _ in range(1 + _MOST_WIDENINGS):
+            search = self._search(starts, typical)
+            trials, upper = await self._evolve("Sizing the dampers", evaluate, search), search.upper[0]
+            if trials.best is None or trials.designs[trials.best].max() < upper or upper == self._most:
+                return
+            starts, typical = (
+                list(trials.designs[np.lexsort([*trials.objectives.T, trials.violations])]),
+                upper,
+            )
+
+    def _search(self, starts: Sequence[Floats], typical: float) -> Search:
+        """Over a range that is a multiple of `typical` steps."""
+        population, generations, seed = astuple(self._effort)
+        upper = np.full(self._count, min(max(math.ceil(_RANGE * typical), 1), self._most), dtype=np.float64)
+        return Search(
+            0 * upper, upper, True, 1, population, generations, seed, np.array(starts[:population]), _PATIENCE
+        )
+
+    async def _evolve(self, stage: str, evaluate: Evaluate, search: Search) -> Trials:
+        async def report(done: int, total: int) -> None:
+            self._appraiser.analyses.stage(f"{stage}, generation {done + 1} of up to {total}")
+
+        return await minimise(evaluate, search, report)
+
+    async def _score(self, steps: Floats, heaviest: float, caps_only: bool) -> tuple[Floats, Floats, Floats]:
+        """Totals, shortfalls of margin, and violations. Designs beyond `heaviest` are not analysed."""
+        designs, target = [self._sizes(row) for row in steps], self._target
+        totals = np.array([self._total(sizes) for sizes in designs])
+        shortfalls, violations = np.zeros(len(designs)), _UNANALYSED + totals / max(heaviest, self._step)
+        rows = np.flatnonzero(totals <= heaviest)
+        await self._appraiser.estimate([designs[row] for row in rows])
+        for row in rows:
+            found = self._appraiser.expectation(designs[row])
+            shortfalls[row] = target.margin_shortfall(found)
+            violations[row] = target.excess(found) if caps_only else target.violation(found)
+        return totals, shortfalls, violations
+
+    async def _settle(self, uniform: bool) -> None:
+        """Verifies the most promising design, which corrects the estimates near it, and goes on until no
+        other promises to be better.
+        """
+        appraiser, misses = self._appraiser, 0
+        for _ in range(_MOST_VERIFICATIONS):
+            allowance = _ALLOWANCE_FOR_A_MISS * max(misses - 1, 0)
+            expected = {
+                sizes: replace(found, gains=found.gains - allowance)
+                for sizes, found in appraiser.expected().items()
+                if sizes not in appraiser.verified
+            }
+            sizes = min(expected, key=lambda each: self._rank(each, expected[each]), default=None)
+            if sizes is None or not self._is_worth_verifying(sizes, expected[sizes]):
+                return
+            appraiser.analyses.stage(f"Verifying {'a uniform layout' if uniform else 'a design'}")
+            await appraiser.verify(sizes)
+            misses += not self.meets(sizes)
+            await appraiser.estimate(self._neighbours(sizes, uniform))
+
+    def _rank(self, sizes: Sizes, found: Performance) -> tuple[float, float, float]:
+        return self._target.violation(found), self._total(sizes), self._target.shortfall(found)
+
+    def _is_worth_verifying(self, sizes: Sizes, expected: Performance) -> bool:
+        best, violation = self.best(), self._target.violation(expected)
+        if self.meets(best):
+            return not violation and self._total(sizes) <= (1 - _SAVING_WORTH_VERIFYING) * self._total(best)
+        least = self._target.violation(self._appraiser.verified[best])
+        return math.isfinite(violation) and violation <= max(least - _GAIN_WORTH_VERIFYING, 0)
+
+    def _neighbours(self, sizes: Sizes, uniform: bool) -> list[Sizes]:
+        """The same distribution, at about the total that would just meet the target."""
+        steps, found = self._steps(sizes), self._appraiser.verified[sizes]
+        short = np.nan_to_num(self._target.shortfall(found))
+        # Gain grows somewhat less than in proportion to the dampers.
+        growth = max(0.7 * float(np.nan_to_num(found.gains).min()), 0.05)
+        needed = math.exp(np.clip(short / growth, -0.7, 0.7))
+        factors = [needed * factor for factor in _NEARBY]
+        if over := max(self._target.excess(found), 0):
+            factors += [math.exp(min(over, 0.1) * times) for times in (-9, -6, -3, 3, 6, 9)]
+        if uniform:
+            scaled = [np.rint(steps * factor) for factor in factors] + [steps - 1, steps + 1]
+        else:
+            factors += [1 + change / max(steps.sum(), 1) for change in (-1, 1)]
+            scaled = [self._scaled(steps, factor) for factor in factors]
+        return [self._sizes(each) for each in scaled]
+
+    @staticmethod
+    def _scaled(steps: Floats, factor: float) -> Floats:
+        """Rounded by largest remainder, so that the total can change by a single step."""
+        exact = steps * factor
+        whole: Floats = np.floor(exact)
+        whole[np.argsort(whole - exact, kind="stable")[: round(exact.sum() - whole.sum())]] += 1
+        return whole
+
+    def _steps(self, sizes: Sizes) -> Floats:
+        steps: Floats = np.rint(np.divide(sizes, self._step))
+        return steps
+
+    def _sizes(self, steps: Floats) -> Sizes:
+        return tuple(tidy(self._step * count) for count in np.clip(steps, 0, self._most).tolist())

@@ -1,0 +1,148 @@
+"""Figures of a retrofit."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from quakeward.core.api.retrofit import SIZE_UNITS, DemandChange, MarginCurve, MedianDemands, RetrofitResult
+from quakeward.report.axes import BLUE, GREY, floor_axis, legend, state_styles
+from quakeward.report.page import Figure
+
+_BEFORE = {"color": GREY, "linestyle": "--", "marker": "o", "markersize": 4}
+_AFTER = {"color": BLUE, "marker": "s", "markersize": 4}
+_LIMIT = {"color": "#d1441c", "linestyle": ":"}
+
+
+def _styles(result: RetrofitResult) -> dict[str, dict[str, str]]:
+    curves = result.before.curves
+    return dict(zip((curve.state for curve in curves), state_styles(len(curves)), strict=True))
+
+
+def fragility_figure(result: RetrofitResult) -> Figure:
+    def draw(axes: Any) -> None:
+        fitted = [c for c in (*result.before.curves, *result.after.curves) if c.median and c.beta_total]
+        levels = np.linspace(
+            0, max((c.median or 0) * np.exp(min(2.2 * (c.beta_total or 0), 1.3)) for c in fitted), 300
+        )
+        styles, entries = _styles(result), []
+        for old, new in zip(result.before.curves, result.after.curves, strict=True):
+            colour = styles[old.state]["color"]
+            axes.plot(levels, [100 * old.probability(g) for g in levels], "--", color=colour, linewidth=1.2)
+            if new.median and old.state in result.margins:
+                (line,) = axes.plot(
+                    levels, [100 * new.probability(g) for g in levels], color=colour, linewidth=2
+                )
+                axes.plot(
+                    [old.median, new.median], [50, 50], color=colour, marker="o", markersize=4, linewidth=1
+                )
+                entries.append((line, f"{old.state[:25]}: {result.margins[old.state]:+.1%}"))
+        axes.set(xlim=(0, levels[-1]), ylim=(-1.5, 101.5), xlabel=f"{result.intensity} (g)")
+        axes.set_ylabel("Probability of reaching the state (%)")
+        legend(axes, entries, "lower right")
+
+    caption = "Fragility before (dashed) and after (solid). The margin is the move of the median."
+    return Figure(caption, draw, wide=True)
+
+
+def _profiles(
+    axes: Any, change: DemandChange, values: Callable[[MedianDemands], Any]
+) -> list[tuple[Any, str]]:
+    floors = np.arange(1, len(change.before.peak_drifts) + 1)
+    axes.set_ylim(0.5, floors[-1] + 0.5)
+    both = (change.before, _BEFORE, "Before"), (change.after, _AFTER, "After")
+    return [(axes.plot(values(demands), floors, **style)[0], name) for demands, style, name in both]
+
+
+def drift_figure(result: RetrofitResult, change: DemandChange) -> Figure:
+    def draw(axes: Any) -> None:
+        entries = _profiles(axes, change, lambda demands: 100 * np.array(demands.peak_drifts))
+        widest = 1.5 * max(*change.before.peak_drifts, *change.after.peak_drifts)
+        for curve, style in zip(result.before.curves, _styles(result).values(), strict=True):
+            if curve.drift and curve.drift < widest:
+                entries.append(
+                    (axes.axvline(100 * curve.drift, color=style["color"], linestyle=":"), curve.state[:25])
+                )
+        axes.set(xlabel="Peak drift (%)", xlim=(0, 100 * widest))
+        floor_axis(axes, len(change.before.peak_drifts), "Storey", 1)
+        legend(axes, entries, "upper right")
+
+    return Figure("Median peak drift of each storey.", draw)
+
+
+def acceleration_figure(result: RetrofitResult, change: DemandChange) -> Figure:
+    def draw(axes: Any) -> None:
+        entries = _profiles(axes, change, lambda demands: demands.peak_floor_accels_g)
+        if result.design_level and (cap := result.design_level.max_floor_accel_g):
+            entries.append((axes.axvline(cap, **_LIMIT), "Cap"))
+        axes.set(xlabel="Peak floor acceleration (g)", xlim=(0, 1.1 * axes.get_xlim()[1]))
+        floor_axis(axes, len(change.before.peak_drifts), "Floor", 1)
+        legend(axes, entries, "upper left")
+
+    return Figure("Median peak acceleration of each floor.", draw)
+
+
+def trade_off_figure(result: RetrofitResult) -> Figure:
+    targets = result.target_margins
+    alike = len(set(targets.values())) == 1
+
+    def least(margins: dict[str, float]) -> float:
+        spare = min(margins.get(state, -np.inf) - target for state, target in targets.items())
+        return 100 * (spare + alike * max(targets.values()))
+
+    def draw(axes: Any) -> None:
+        families = (
+            (result.uniform_layouts, _BEFORE, "Uniform layouts"),
+            (result.front, _AFTER, "Pareto front"),
+        )
+        entries = [
+            (
+                axes.plot(
+                    [each.total for each in layouts], [least(each.margins) for each in layouts], **style
+                )[0],
+                name,
+            )
+            for layouts, style, name in families
+            if layouts
+        ]
+        total = sum(result.damper_yield_kn) + sum(result.damper_viscous_kn_s_per_m)
+        (star,) = axes.plot([total], [least(result.margins)], "*", color="#e69f00", markersize=15)
+        entries += [(star, "The design"), (axes.axhline(least(targets), **_LIMIT), "Target")]
+        axes.set(xlabel=f"Total of all dampers ({SIZE_UNITS[result.damper_kind]})", xlim=(0, None))
+        axes.set_ylabel("Least margin of any state (%)" if alike else "Least margin over its target (points)")
+        legend(axes, entries, "lower right")
+
+    return Figure("Margin against damper capacity.", draw, wide=True)
+
+
+def _by_damping(
+    axes: Any, result: RetrofitResult, values: Callable[[MarginCurve], Sequence[float]]
+) -> list[tuple[Any, str]]:
+    styles, entries = _styles(result), []
+    for curve in result.margin_curves:
+        dash = "-" if curve.direction == "x" else "--"
+        ratios = 100 * np.array(curve.damping_ratios)
+        (line,) = axes.plot(ratios, values(curve), linestyle=dash, markersize=3, **styles[curve.state])
+        entries.append((line, curve.state[:25] + f", {curve.direction}" * (len(result.oscillators) > 1)))
+    axes.set(xlabel="Damping ratio (%)", xlim=(0, None))
+    return entries
+
+
+def margin_curves_figure(result: RetrofitResult) -> Figure:
+    def draw(axes: Any) -> None:
+        entries = _by_damping(axes, result, lambda curve: [100 * margin for margin in curve.margins])
+        for target in set(result.target_margins.values()):
+            axes.axhline(100 * target, color=GREY, linestyle=":")
+        entries.append((axes.axvline(100 * result.design_damping, color=BLUE, linewidth=1), "Design damping"))
+        axes.set_ylabel("Safety margin (%)")
+        legend(axes, entries, "best")
+
+    return Figure("Safety margin curves of the equivalent oscillator. Dotted lines are the targets.", draw)
+
+
+def medians_figure(result: RetrofitResult) -> Figure:
+    def draw(axes: Any) -> None:
+        legend(axes, _by_damping(axes, result, lambda curve: curve.medians_g), "best")
+        axes.set(ylabel=f"Median {result.intensity} (g)", ylim=(0, None))
+
+    return Figure("The medians of its fragility curves.", draw)
