@@ -1,14 +1,14 @@
 """Reduces a building to an oscillator or a storey model that has its capacity curve."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from quakeward.analysis.assessment import capacity_spectrum, displacement_shape
 from quakeward.core.capacity_curve import CapacityCurve
-from quakeward.core.idealisation import TwoLines, bilinear, first_reach, peak_index
+from quakeward.core.fitted_spring import FittedSpring
+from quakeward.core.idealisation import TwoLines, first_reach, peak_index
 from quakeward.core.models import Frame, Model, Oscillator, Storeys
 from quakeward.core.models.frame.geometry import geometry
 from quakeward.core.models.frame.sections import ConcreteSection
@@ -16,49 +16,11 @@ from quakeward.core.models.hysteresis import Degrading
 from quakeward.core.schema import parse
 from quakeward.core.units import GRAVITY, Floats
 
-_LOSS_THAT_COUNTS = 0.05
-_LEAST_RESIDUAL = 0.05
 # A storey has yielded if its secant stiffness has fallen by this much. One that has not shows no
 # strength, and is given this multiple of the shear that it carried.
 _SOFTENING_THAT_COUNTS, _ELASTIC_RESERVE = 0.15, 1.5
 _STILL_RISING = 0.5  # the last slope of a storey that is short of its strength, over its secant
 _LARGEST_LIMIT = 0.2
-
-
-@dataclass(frozen=True)
-class _Spring:
-    lines: TwoLines
-    hysteresis: dict[str, Any] | None
-
-    @classmethod
-    def fitted(cls, d: Floats, force: Floats, degrading: bool) -> "_Spring":
-        peak = peak_index(force)
-        lowest = float(force[peak:].min())
-        falls = lowest < (1 - _LOSS_THAT_COUNTS) * force[peak]
-        lines = bilinear(d, force, to_the_end=not falls)
-        if not (degrading or falls):
-            return cls(lines, None)
-        cap_d, end_d, end_f = float(d[-1]), 2 * float(d[-1]), lines.yield_f
-        if falls:
-            # The straight fall with the curve's energy, starting at the peak or, after a plateau, later.
-            bottom = peak + int(np.argmax(force[peak:] <= lowest + 0.01 * (lines.peak_f - lowest)))
-            width = (
-                2
-                * np.trapezoid(force[peak : bottom + 1] - lowest, d[peak : bottom + 1])
-                / (lines.peak_f - lowest)
-            )
-            end_d = min(lines.peak_d + float(width), float(d[bottom]))
-            cap_d = lines.peak_d + max(float(width) - (float(d[bottom]) - lines.peak_d), 0.0)
-            end_f = min(max(lowest, _LEAST_RESIDUAL * lines.yield_f), lines.yield_f)
-        if cap_d > lines.peak_d:
-            lines = TwoLines(lines.yield_d, lines.yield_f, cap_d, lines.peak_f)
-        capping = max(cap_d / lines.yield_d, 1.01)
-        law = {
-            "kind": "degrading",
-            "capping_ductility": capping,
-            "residual_strength_ratio": end_f / lines.yield_f,
-        }
-        return cls(lines, law | {"residual_ductility": max(end_d / lines.yield_d, capping + 0.5)})
 
 
 def _degrades(model: Model) -> bool:
@@ -111,7 +73,7 @@ def to_oscillator(model: Model, curve: CapacityCurve) -> tuple[Oscillator, list[
     if model.p_delta and not degrading and sa[-1] < sa[peak]:
         # The mechanism may be lower than the modal height, and P-delta is all that makes this curve fall.
         height = min(height, float((sd[-1] - sd[peak]) / (sa[peak] - sa[-1])))
-    spring = _Spring.fitted(sd, sa + model.p_delta * sd / height, degrading)
+    spring = FittedSpring.fitted(sd, sa + model.p_delta * sd / height, degrading)
     limits, notes = _limits(model, curve, sd / height)
     fields = {
         "name": f"{model.name}, as an oscillator"[:200],
@@ -140,9 +102,9 @@ def to_storeys(model: Model, curve: CapacityCurve) -> tuple[Storeys, list[str]]:
         )
         if force[-1] / d[-1] > (1 - _SOFTENING_THAT_COUNTS) * force[1] / d[1]:
             elastic.append(str(index + 1))
-            spring = _Spring(TwoLines(*(_ELASTIC_RESERVE * np.array([d[-1], force[-1]] * 2))), None)
+            spring = FittedSpring(TwoLines(*(_ELASTIC_RESERVE * np.array([d[-1], force[-1]] * 2))), None)
         else:
-            spring = _Spring.fitted(d, force, degrading)
+            spring = FittedSpring.fitted(d, force, degrading)
             if degrading and np.diff(force)[-1] / np.diff(d)[-1] > _STILL_RISING * force[-1] / d[-1]:
                 rising.append(str(index + 1))
         storeys.append(
