@@ -1,0 +1,1 @@
+"""Fragility in the formats of other programs: one module a program."""
