@@ -56,10 +56,12 @@ def _continuous(
     """NRML's mean and standard deviation are of the intensity, not of its logarithm."""
     low, high = (medians * np.exp(-_SPAN * betas)).min(), (medians * np.exp(_SPAN * betas)).max()
     yield f'  <fragilityFunction id={quoteattr(function.id)} format="continuous" shape="logncdf">'
-    yield f'    <imls imt="{function.intensity}" minIML="{low:.4g}" maxIML="{high:.4g}" noDamageLimit="{low:.4g}"/>'
+    limits = f'minIML="{low:.4g}" maxIML="{high:.4g}" noDamageLimit="{low:.4g}"'
+    yield f'    <imls imt="{function.intensity}" {limits}/>'
     for state, median, beta in zip(states, medians.tolist(), betas.tolist(), strict=True):
         mean = median * math.exp(beta**2 / 2)
-        yield f'    <params ls="{state}" mean="{mean:.9g}" stddev="{mean * math.sqrt(math.expm1(beta**2)):.9g}"/>'
+        deviation = mean * math.sqrt(math.expm1(beta**2))
+        yield f'    <params ls="{state}" mean="{mean:.9g}" stddev="{deviation:.9g}"/>'
     yield "  </fragilityFunction>"
 
 

@@ -1,0 +1,143 @@
+// One building: its curves, the reasons for its rank, and what it was modelled from.
+
+const LEVELS = { class: "Its class", survey: "Its survey", model: "Its own model file" };
+
+function riskOf(row) {
+  return {
+    medians_g: region.states.map((state) => value(`median_${state}_g`, row)),
+    betas: region.states.map((state) => value(`beta_${state}`, row)),
+    exceedance: region.states.map((_, index) => value(region.measures[index].key, row)),
+    loss_ratio: value("loss_ratio", row),
+    loss: value("loss", row),
+  };
+}
+
+// How a row's value stands among some rows, itself included.
+function standing(name, row, rows) {
+  const own = value(name, row);
+  const values = Float64Array.from(rows.map((each) => value(name, each)).filter((each) => each !== null)).sort();
+  const median = (values[(values.length - 1) >> 1] + values[values.length >> 1]) / 2;
+  return { own, median, equal: values.filter((each) => each === own).length - 1, alike: values[0] === values.at(-1) };
+}
+
+function inWords(measure, number) {
+  return shown(measure, number) + (measure.kind === "rate" && number > 0 && number <= 1 ? " years" : "");
+}
+
+function reasons(row) {
+  const intensity = value("intensity", row);
+  const peers = allRows.filter((other) => value("intensity", other) === intensity);
+  const state = region.states.find((_, index) => region.measures[index] === ranking) ?? region.states.at(-1);
+  const [risk, cost] = [ranking.key, "replacement_cost"].map((name) => standing(name, row, allRows));
+  const [capacity, shaking] = [`median_${state}_g`, "shaking_g"].map((name) => standing(name, row, peers));
+  const among = ({ alike, median }) => (alike ? "" : `; the median among rows in ${intensity} is ${figures(median)} g`);
+  const site = region.annual ? "Once in 475 years, on average, shaking there exceeds" : "It is shaken to";
+  const found = [
+    risk.own === null
+      ? ["Risk", "It has no cost, so its loss is not known."]
+      : ["Risk", `Its ${ranking.words} is ${inWords(ranking, risk.own)}${risk.alike ? "" : `; the median row's is ${inWords(ranking, risk.median)}`}.`],
+    ["Building", `It has an even chance of ${state} damage at ${intensity} = ${figures(capacity.own)} g${among(capacity)}.`],
+  ];
+  if (shaking.own !== null) found.push(["Site", `${site} ${figures(shaking.own)} g${among(shaking)}.`]);
+  if (ranking.key === "loss" && cost.own !== null) {
+    found.push(["Value", `It would cost ${whole(cost.own)} to replace; the median row, ${whole(cost.median)}.`]);
+  }
+  if (risk.equal > 0) found.push(["Ties", `It is level with ${counted(risk.equal, "other row")}: treat them as equally urgent.`]);
+  return element("ul", {}, ...found.map(([name, text]) => element("li", {}, element("strong", {}, `${name}. `), text)));
+}
+
+function statesTable(heads, cellsOf) {
+  const numbers = (tag, texts) => texts.map((text) => element(tag, { class: "number" }, text));
+  const rows = region.states.map((state, index) =>
+    element("tr", {}, element("td", {}, swatch(region.colours[index]), capital(state)), ...numbers("td", cellsOf(index))),
+  );
+  const head = element("tr", {}, element("th", {}, "Damage, or worse"), ...numbers("th", heads));
+  return element("table", { class: "states" }, element("thead", {}, head), element("tbody", {}, ...rows));
+}
+
+function riskTable({ medians_g, betas, exceedance }) {
+  const heads = region.annual ? ["Annual rate", "In 50 years"] : ["Probability"];
+  const risk = (each) => (region.annual ? [oneIn(each), percent(-Math.expm1(-50 * each))] : [percent(each)]);
+  return statesTable(["Median (g)", "β", ...heads], (state) => [
+    figures(medians_g[state]),
+    betas[state].toFixed(2),
+    ...risk(exceedance[state]),
+  ]);
+}
+
+function retrofitParts(built, { after, design_damping, explanation }) {
+  const title = element("h4", {}, "Retrofit");
+  if (!after) return [title, element("p", {}, explanation)];
+  const damping = design_damping === null ? "" : ` sized for ${percent(design_damping)} damping`;
+  const both = (state) => [built, after].map((each) => shown(region.measures[state], each.exceedance[state]));
+  return [
+    title,
+    element("p", {}, `The dashed curves are with dampers${damping}. ${explanation}`),
+    statesTable(["As built", "With dampers"], both),
+  ];
+}
+
+function factsTable(facts) {
+  const given = facts.filter(([, text]) => text !== null && text !== "");
+  const rows = given.map((pair) => element("tr", {}, ...pair.map((text) => element("td", {}, String(text)))));
+  return element("table", { class: "facts" }, element("tbody", {}, ...rows));
+}
+
+function modelFacts(row) {
+  const known = (name, words) => (value(name, row) === null ? null : words(value(name, row)));
+  const losses = region.measures.slice(region.states.length);
+  return factsTable([
+    ...losses.map((measure) => [measure.label, known(measure.key, (number) => shown(measure, number))]),
+    ["Replacement cost", known("replacement_cost", whole)],
+    ["Buildings in the row", value("buildings", row) === 1 ? null : figures(value("buildings", row))],
+    ["Modelled from", LEVELS[value("level", row)]],
+    ["Modelled as", value("modelled_as", row)],
+    ["First period", known("period_s", (period) => `${figures(period)} s`)],
+    ["Longitude, latitude", known("longitude", (east) => `${east}, ${value("latitude", row)}`)],
+    ["Hazard site", known("site_distance_km", (distance) => `${distance.toFixed(2)} km away`)],
+    ["Fragility id", value("fragility_id", row)],
+    ["Inventory row", value("row", row)],
+  ]);
+}
+
+function inventoryParts(row, open) {
+  if (!region.inventory.length && !region.leftOut.length) return null;
+  return element(
+    "details",
+    open ? { open: "" } : {},
+    element("summary", {}, "As the inventory has it"),
+    factsTable(region.inventory.map(([name, column]) => [name, cell(column, row)])),
+    region.leftOut.length ? element("p", { class: "note" }, `Only in buildings.csv: ${region.leftOut.join(", ")}.`) : null,
+  );
+}
+
+function rowsAtPlaceOf(row) {
+  const [east, north] = [value("longitude", row), value("latitude", row)];
+  return allRows.filter((other) => east !== null && value("longitude", other) === east && value("latitude", other) === north);
+}
+
+function showDetail(row, listPlace) {
+  const [panel, built, flags, together] = [byId("detail"), riskOf(row), flagsOf(row), rowsAtPlaceOf(row)];
+  const retrofit = region.retrofits[value("rank", row)];
+  const storeys = value("storeys", row) && counted(value("storeys", row), "storey");
+  const about = [value("building_class", row), value("code_level", row), storeys, value("year", row)];
+  const neighbours = element("button", { type: "button", class: "link" }, `List the ${whole(together.length)} rows at this place`);
+  neighbours.onclick = () => listPlace(together);
+  const parts = [
+    element("p", { class: "kind" }, `Rank ${whole(value("rank", row))} of ${whole(region.rows)}`),
+    element("h3", {}, element("bdi", {}, value("id", row))),
+    element("p", {}, about.filter(Boolean).join(" · ")),
+    together.length > 1 ? element("p", {}, neighbours) : null,
+    curvesFigure(built, retrofit?.after, value("intensity", row), value("shaking_g", row)),
+    riskTable(built),
+    flags.length ? element("div", { class: "warnings" }, element("ul", {}, ...flags.map((flag) => element("li", {}, flag)))) : null,
+    element("h4", {}, "Why this rank"),
+    reasons(row),
+    ...(retrofit ? retrofitParts(built, retrofit) : []),
+    element("h4", {}, "Loss and model"),
+    modelFacts(row),
+    inventoryParts(row, panel.querySelector("details")?.open),
+  ];
+  panel.replaceChildren(...parts.filter(Boolean));
+  panel.scrollTop = 0;
+}

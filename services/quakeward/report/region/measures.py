@@ -1,0 +1,41 @@
+"""The measures of risk that a screening has, and what to call them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from quakeward.core.api.screening import ScreeningResult
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`key` is its column in the table of buildings, `label` heads a column, and `words` suit a sentence."""
+
+    name: str
+    key: str
+    label: str
+    words: str
+    kind: Literal["rate", "share", "money"]
+
+
+def measures(result: ScreeningResult) -> list[Measure]:
+    annual = result.measure == "annual_rate"
+    how, loss = ("annual rate", "expected annual loss") if annual else ("probability", "expected loss")
+    found = [
+        Measure(
+            state,
+            f"{result.measure}_{state}",
+            f"{state.capitalize()} damage",
+            f"{how} of {state} damage{'' if state == result.states[-1] else ' or worse'}",
+            "rate" if annual else "share",
+        )
+        for state in result.states
+    ]
+    each_year = " a year" * annual
+    found.append(Measure("loss_ratio", "loss_ratio", f"Loss ratio{each_year}", f"{loss} ratio", "share"))
+    if result.total.loss is not None or result.ranked_by == "loss":
+        found.append(Measure("loss", "loss", f"Loss{each_year}", loss, "money"))
+    return found
+
+
+def ranking_measure(result: ScreeningResult) -> Measure:
+    return {measure.name: measure for measure in measures(result)}[result.ranked_by]

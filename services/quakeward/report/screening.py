@@ -1,0 +1,266 @@
+"""The screening report: which buildings first, why, and what retrofit would buy."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from quakeward.core.api.screening import BuildingRisk, ColumnTotals, GroupTotal, ScreeningResult
+from quakeward.core.screening_tables import FLAG_SEPARATOR
+from quakeward.core.units import Floats
+from quakeward.report.page import Column, Page, Section, Table
+from quakeward.report.region import explorer
+from quakeward.report.region.measures import Measure, ranking_measure
+from quakeward.report.screening_figures import concentration_figure, groups_figure, retrofit_figure
+
+Rows = dict[str, list[Any]]
+
+_MOST_LISTED = 20
+_LEVELS = {"class": "from their class", "survey": "from a survey", "model": "from their own model file"}
+
+
+def screening_page(result: ScreeningResult, buildings: Rows, rejected: Rows) -> Page:
+    """`buildings` and `rejected` are the result's tables. The page's files are the exports of fragility."""
+    files = _exports(result, buildings)
+    sections = [Section("Findings", _findings(result, buildings), html=explorer.notice())]
+    if result.screened:
+        ranked = f"Rank 1 is the most urgent, by the {ranking_measure(result).words}."
+        sections.append(Section("Which buildings first", [ranked], html=explorer.markup(result, buildings)))
+        sections += [_retrofit(result)] if result.retrofits else []
+        sections.append(_totals(result, buildings))
+    sections.append(_inventory(result, buildings, rejected))
+    facts = [
+        ("Hazard", result.hazard),
+        ("Screened", f"{result.screened:,} of {result.rows_read:,} rows"),
+        ("Rejected", f"{result.rejected:,}"),
+        ("Flagged", f"{result.flagged:,}"),
+        ("Analyses", f"{result.analyses:,}"),
+    ]
+    unexported = "Fragility in AvgSA is not exported, because OpenQuake and pelicun do not have this measure."
+    return Page(
+        "Regional seismic screening",
+        result.title or "Screening",
+        facts,
+        sections,
+        result.warnings,
+        [*result.assumptions, *([unexported] if result.screened and not files else [])],
+        result.provenance,
+        files,
+        explorer.style(),
+        explorer.script() if result.screened else "",
+    )
+
+
+def _exports(result: ScreeningResult, buildings: Rows) -> dict[str, Callable[[], bytes]]:
+    from quakeward.report.exports import nrml, pelicun
+    from quakeward.report.exports.functions import FragilityFunction, FragilityModel, is_exportable
+
+    if not result.screened or not all(map(is_exportable, set(buildings["intensity"]))):
+        return {}
+    medians = [buildings[f"median_{state}_g"] for state in result.states]
+    betas = [buildings[f"beta_{state}"] for state in result.states]
+    functions = [
+        FragilityFunction(
+            name, buildings["intensity"][row], [m[row] for m in medians], [b[row] for b in betas]
+        )
+        for name, row in {name: row for row, name in enumerate(buildings["fragility_id"])}.items()
+    ]
+    model = FragilityModel(f"{result.provenance.software}: {result.title}", result.states, functions)
+    return {nrml.FILE: lambda: nrml.to_nrml(model), pelicun.FILE: lambda: pelicun.to_pelicun(model)}
+
+
+class _Amount(Column):
+    """Three figures, or a whole number, and never an exponent."""
+
+    def show(self, value: Any) -> str:
+        return "–" if value is None else _amount(value)
+
+
+def _amount(value: float) -> str:
+    if 0 < value < 1e-6:
+        return "< 0.000001"
+    return (
+        f"{value:,.0f}" if value >= 100 else np.format_float_positional(value, 3, fractional=False, trim="-")
+    )
+
+
+def _shown(measure: Measure, value: float | None) -> str:
+    if value is None:
+        return "–"
+    if measure.kind == "rate" and 0 < value <= 1:
+        return (
+            f"1 in {_amount(float(f'{1 / value:.3g}'))} years" if value > 1e-7 else "< 1 in 10 million years"
+        )
+    return f"{_amount(100 * value)} %" if measure.kind == "share" else _amount(value)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _expected(result: ScreeningResult, buildings: Rows) -> tuple[str, Floats]:
+    """What the ranking is meant to cut, and how much of it each row holds."""
+    if result.ranked_by == "loss":
+        return "loss", np.nan_to_num(np.array(buildings["loss"], dtype=float))
+    state = _deciding_state(result)
+    return f"{state} damage", np.multiply(buildings[f"{result.measure}_{state}"], buildings["buildings"])
+
+
+def _deciding_state(result: ScreeningResult) -> str:
+    return result.ranked_by if result.ranked_by in result.states else result.states[-1]
+
+
+def _findings(result: ScreeningResult, buildings: Rows) -> list[str]:
+    if not result.screened:
+        return ["No row could be screened. The reasons are below."]
+    total, measure, annual = result.total, ranking_measure(result), result.measure == "annual_rate"
+    damage = (
+        f"{'In an average year' if annual else 'Under this shaking'}, the expected number of buildings that reach "
+        f"{result.states[-1]} damage is {_amount(total.reaching[-1])}, out of {_amount(total.buildings)}; "
+        f"for {result.states[1]} damage or worse it is {_amount(total.reaching[1])}."
+    )
+    if total.loss is not None and total.replacement_cost:
+        costed = sum(cost is not None for cost in buildings["replacement_cost"])
+        damage += (
+            f" The expected loss is {_amount(total.loss)}{' a year' * annual} in the inventory's currency, or "
+            f"{_amount(100 * total.loss / total.replacement_cost)} % of the replacement cost"
+            f"{f' of the {costed:,} rows that give one' * (costed < result.screened)}."
+        )
+    values = buildings[measure.key]
+    first = (
+        f"The most urgent is “{buildings['id'][0][:100]}”, whose {measure.words} is {_shown(measure, values[0])}"
+        + (f", level with {_counted(ties, 'other row')}." if (ties := values.count(values[0]) - 1) else ".")
+    )
+    name, expected = _expected(result, buildings)
+    if (tenth := result.screened // 10) > 1 and expected.sum() > 0:
+        share = sum(buildings["buildings"][:tenth]) / total.buildings
+        first += (
+            f" The first {tenth:,} rows hold {_amount(round(100 * share, 1))} % of the buildings and "
+            f"{100 * expected[:tenth].sum() / expected.sum():.0f} % of the expected {name}."
+        )
+    return [damage, first]
+
+
+def _retrofit(result: ScreeningResult) -> Section:
+    measure = ranking_measure(result)
+
+    def risk_of(risk: BuildingRisk | None) -> float | None:
+        if risk and measure.name in result.states:
+            return risk.exceedance[result.states.index(measure.name)]
+        return getattr(risk, measure.name) if risk else None
+
+    rows, pairs = [], []
+    for each in result.retrofits:
+        building, after = each.building, each.after
+        was, becomes = risk_of(building.risk), risk_of(after)
+        change = becomes / was - 1 if was and becomes is not None else None
+        saved = (
+            building.risk.loss - after.loss
+            if after and after.loss is not None and building.risk.loss
+            else None
+        )
+        rows.append(
+            (
+                *(building.rank, building.id, building.building_class, each.design_damping),
+                *(_shown(measure, was), _shown(measure, becomes), change, saved, each.explanation or None),
+            )
+        )
+        pairs += [(f"{building.rank}. {building.id}", was, becomes)] if was and becomes is not None else []
+    columns = [
+        *(
+            Column("rank", "Rank"),
+            Column("id", "Id"),
+            Column("", "Class"),
+            Column("", "Design damping", ".0%"),
+        ),
+        *(Column("", "As built", "s"), Column("", "With dampers", "s"), Column("", "Change", "+.0%")),
+        *(
+            Column("", f"Loss avoided{' a year' * (result.measure == 'annual_rate')}", ",.0f"),
+            Column("", "Note"),
+        ),
+    ]
+    designed = sum(each.after is not None for each in result.retrofits)
+    text = (
+        f"Dampers were sized for {_counted(designed, 'row')} of the {len(rows):,} tried. The figures are the "
+        f"{measure.words}. These are first sizes, to show what retrofit could buy, and not designs to build."
+    )
+    figures = [retrofit_figure(pairs[:_MOST_LISTED], measure)] if pairs else []
+    return Section("What retrofit would buy", [text], figures, [_without_empty_columns(Table(columns, rows))])
+
+
+def _without_empty_columns(table: Table) -> Table:
+    used = [at for at in range(len(table.columns)) if any(row[at] is not None for row in table.rows)]
+    return Table(
+        [table.columns[at] for at in used], [[row[at] for at in used] for row in table.rows], table.caption
+    )
+
+
+def _totals(result: ScreeningResult, buildings: Rows) -> Section:
+    name, expected = _expected(result, buildings)
+    state, annual = _deciding_state(result), result.measure == "annual_rate"
+
+    def amount_of(group: GroupTotal) -> float:
+        return (group.loss or 0) if result.ranked_by == "loss" else group.reaching[result.states.index(state)]
+
+    def table_of(totals: ColumnTotals) -> Table:
+        groups = sorted(totals.groups, key=amount_of, reverse=True)
+        labelled = [(group.group or "(blank)", group) for group in groups[:_MOST_LISTED]]
+        columns = [Column("", _label(totals.column)), Column("", "Rows", ",d"), _Amount("", "Buildings", "g")]
+        columns += [_Amount("", each.capitalize(), "g") for each in result.states]
+        columns += [_Amount("", "Replacement cost", "g"), _Amount("", f"Loss{' a year' * annual}", "g")]
+        rows = [
+            (label, group.rows, group.buildings, *group.reaching, group.replacement_cost, group.loss)
+            for label, group in [*labelled, ("All", result.total)]
+        ]
+        cut = f"The {_MOST_LISTED} groups with the most expected {name}, of {len(groups):,}. totals.csv has all."
+        return _without_empty_columns(Table(columns, rows, cut * (len(groups) > _MOST_LISTED)))
+
+    figures = []
+    if expected.sum() > 0 and result.screened > 1:
+        figures.append(concentration_figure(np.array(buildings["buildings"]), expected, name))
+        for totals in result.totals[:1]:
+            groups = sorted(totals.groups, key=amount_of, reverse=True)[:10]
+            shares = [
+                (g.group, g.buildings / result.total.buildings, amount_of(g) / expected.sum()) for g in groups
+            ]
+            figures.append(groups_figure(shares, _label(totals.column).lower(), name))
+    text = (
+        "Under each damage state is the expected number of buildings that reach it or a worse one"
+        f"{', in an average year' * annual}."
+    )
+    return Section("Totals", [text], figures, [table_of(totals) for totals in result.totals])
+
+
+def _label(column: str) -> str:
+    return {"building_class": "Class", "code_level": "Code level"}.get(column, column)
+
+
+def _inventory(result: ScreeningResult, buildings: Rows, rejected: Rows) -> Section:
+    levels = Counter(buildings.get("level", ()))
+    text = [
+        f"Of {_counted(result.rows_read, 'row')} read, {result.screened:,} screened and {result.rejected:,} rejected. "
+        + "".join(f"Modelled {_LEVELS[level]}: {count:,}. " for level, count in levels.most_common())
+        + f"Identical buildings were analysed once, as {_counted(result.distinct_models, 'model')}."
+    ]
+    tables = []
+    flags = Counter(
+        flag for each in buildings.get("flags", ()) if each for flag in each.split(FLAG_SEPARATOR)
+    )
+    if flags:
+        caption = "Flagged rows are ranked, but their data deserve a second look."
+        caption += f" These are the commonest of {len(flags):,} flags." * (len(flags) > _MOST_LISTED)
+        tables.append(
+            Table([Column("", "Flag"), Column("", "Rows", ",d")], flags.most_common(_MOST_LISTED), caption)
+        )
+    if result.rejected:
+        rows = list(zip(rejected["row"], rejected["id"], rejected["reason"], strict=True))
+        caption = "Rejected rows are in no rank and no total: their risk is unknown, not low."
+        caption += f" These are the first {_MOST_LISTED}; rejected.csv has all." * (len(rows) > _MOST_LISTED)
+        columns = [Column("", "Row"), Column("", "Id"), Column("", "Why it was rejected")]
+        tables.append(
+            Table(
+                columns, [(row, (name or "")[:100], why) for row, name, why in rows[:_MOST_LISTED]], caption
+            )
+        )
+    return Section("The inventory", text, tables=tables)
