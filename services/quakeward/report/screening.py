@@ -116,22 +116,22 @@ def _findings(result: ScreeningResult, buildings: Rows) -> list[str]:
         return ["No row could be screened. The reasons are below."]
     total, measure, annual = result.total, ranking_measure(result), result.measure == "annual_rate"
     damage = (
-        f"{'In an average year' if annual else 'Under this shaking'}, the expected number of buildings that reach "
-        f"{result.states[-1]} damage is {_amount(total.reaching[-1])}, out of {_amount(total.buildings)}; "
-        f"for {result.states[1]} damage or worse it is {_amount(total.reaching[1])}."
+        f"{'In an average year' if annual else 'Under this shaking'}, the expected number of buildings that "
+        f"reach {result.states[-1]} damage is {_amount(total.reaching[-1])}, out of "
+        f"{_amount(total.buildings)}; for {result.states[1]} damage or worse it is "
+        f"{_amount(total.reaching[1])}."
     )
     if total.loss is not None and total.replacement_cost:
         costed = sum(cost is not None for cost in buildings["replacement_cost"])
         damage += (
-            f" The expected loss is {_amount(total.loss)}{' a year' * annual} in the inventory's currency, or "
-            f"{_amount(100 * total.loss / total.replacement_cost)} % of the replacement cost"
+            f" The expected loss is {_amount(total.loss)}{' a year' * annual} in the inventory's currency, "
+            f"or {_amount(100 * total.loss / total.replacement_cost)} % of the replacement cost"
             f"{f' of the {costed:,} rows that give one' * (costed < result.screened)}."
         )
     values = buildings[measure.key]
-    first = (
-        f"The most urgent is “{buildings['id'][0][:100]}”, whose {measure.words} is {_shown(measure, values[0])}"
-        + (f", level with {_counted(ties, 'other row')}." if (ties := values.count(values[0]) - 1) else ".")
-    )
+    ties = values.count(values[0]) - 1
+    first = f"The most urgent is “{buildings['id'][0][:100]}”, whose {measure.words} is "
+    first += _shown(measure, values[0]) + (f", level with {_counted(ties, 'other row')}." if ties else ".")
     name, expected = _expected(result, buildings)
     if (tenth := result.screened // 10) > 1 and expected.sum() > 0:
         share = sum(buildings["buildings"][:tenth]) / total.buildings
@@ -213,7 +213,7 @@ def _totals(result: ScreeningResult, buildings: Rows) -> Section:
             (label, group.rows, group.buildings, *group.reaching, group.replacement_cost, group.loss)
             for label, group in [*labelled, ("All", result.total)]
         ]
-        cut = f"The {_MOST_LISTED} groups with the most expected {name}, of {len(groups):,}. totals.csv has all."
+        cut = f"The {_MOST_LISTED} of {len(groups):,} groups with the most {name}. totals.csv has all."
         return _without_empty_columns(Table(columns, rows, cut * (len(groups) > _MOST_LISTED)))
 
     figures = []
@@ -239,7 +239,7 @@ def _label(column: str) -> str:
 def _inventory(result: ScreeningResult, buildings: Rows, rejected: Rows) -> Section:
     levels = Counter(buildings.get("level", ()))
     text = [
-        f"Of {_counted(result.rows_read, 'row')} read, {result.screened:,} screened and {result.rejected:,} rejected. "
+        f"Rows read: {result.rows_read:,}; screened: {result.screened:,}; rejected: {result.rejected:,}. "
         + "".join(f"Modelled {_LEVELS[level]}: {count:,}. " for level, count in levels.most_common())
         + f"Identical buildings were analysed once, as {_counted(result.distinct_models, 'model')}."
     ]

@@ -39,7 +39,7 @@ function colour() {
   measure = region.measures[measureShown.selectedIndex];
   classes = classesOf(measure);
   const entries = classes.entries.map(([shade, words]) => element("span", {}, swatch(shade), words));
-  byId("legend").replaceChildren(element("strong", {}, capital(measure.words) + (measure.kind === "rate" ? " (years)" : "")), ...entries);
+  byId("legend").replaceChildren(element("strong", {}, capital(measure.words)), ...entries);
   list();
 }
 

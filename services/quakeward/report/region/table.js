@@ -48,7 +48,7 @@ class BuildingsTable {
     const plain = (key) => (row) => [String(value(key, row) ?? "–")];
     const measured = (each) => ({
       key: each.key,
-      label: each.label + (each.kind === "rate" ? " (years)" : ""),
+      label: each.label + (each.kind === "rate" ? ", annual rate" : ""),
       number: true,
       sign: -1,
       cells: (row) => [shown(each, value(each.key, row))],
