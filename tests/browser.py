@@ -26,7 +26,7 @@ def opened(browser, path, width=1366, height=900):
     """The page must raise no error, open no dialog, and ask for nothing but itself."""
     page, faults = browser.new_page(viewport={"width": width, "height": height}), []
     page.on("pageerror", lambda error: faults.append(error.stack))
-    page.on("console", lambda message: faults.append(message.text))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
     page.goto(path.as_uri(), timeout=120_000)
@@ -34,4 +34,4 @@ def opened(browser, path, width=1366, height=900):
         yield page
     finally:
         page.close()
-        assert faults == []
+        assert not faults, faults

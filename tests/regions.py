@@ -27,7 +27,7 @@ def made_up_region(count, text="Town", measure="annual_rate", located=True):
     risk = (2e-4 if measure == "annual_rate" else 1e-3) * medians**-2.0
     costs = random.uniform(1e5, 2e6, count)
     classes = random.choice(["C1M", "URML", "W1", text], count)
-    places = (13.4, 42.35) + random.normal(0, 0.01, (count, 2))
+    places = random.normal((13.4, 42.35), 0.01, (count, 2))
     buildings = {
         "id": [text, *(f"B{number}" for number in random.permutation(count - 1))],
         "rank": list(range(1, count + 1)),

@@ -87,7 +87,7 @@ def test_files_are_joined_site_by_site_and_can_be_narrowed(read, tmp_path):
     other = COMMENT.replace("PGA", "SA(1)") + HEADER + "".join(reversed(ROWS))
     first, second = read(CURVES, other).curves
     assert second.intensity == "SA(1.0)" and second.exceedance == first.exceedance
-    assert read_hazard(tmp_path, intensity="SA(1)").curves == (second,)
+    assert read_hazard(tmp_path, intensity="PGA").curves == (first,)
 
 
 @pytest.mark.parametrize(

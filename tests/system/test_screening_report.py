@@ -50,7 +50,7 @@ def ids(page):
 
 
 def sort_by(page, label):
-    page.locator("#buildings th button", has_text=label).click()
+    page.locator("#buildings th").get_by_text(label, exact=True).click()
 
 
 def test_text_stays_text(page):
@@ -74,7 +74,7 @@ def test_sorting_covers_every_page(page):
         first = sorted((sign * year, row) for year, row in dated)[:15]
         expect(ids(page)).to_have_text([BUILDINGS["id"][row] for _, row in first])
         expect(page.locator(f"th[aria-sort={direction}]")).to_have_text("Year")
-    sort_by(page, "Loss")
+    sort_by(page, "Loss a year")
     expect(ids(page).first).to_have_text(BUILDINGS["id"][np.argmax(BUILDINGS["loss"])])
 
 

@@ -17,6 +17,8 @@ REFERENCE_RETURN_PERIOD_YEARS = 475.0
 _DEVIATES = np.linspace(-10, 6, 129)
 _WEIGHTS = np.exp(-(_DEVIATES**2) / 2) / np.exp(-(_DEVIATES**2) / 2).sum()
 _BUILDINGS_AT_ONCE = 256
+# Probabilities are printed to seven figures, so above this the rate is mostly their rounding.
+_AS_GOOD_AS_CERTAIN = 0.99999
 # Beyond any shaking, and yet finite, so that a state which is never reached needs no special case.
 _NEVER_G = 1e30
 
@@ -104,8 +106,11 @@ def _curve_assumptions(hazard: CurveHazard) -> list[str]:
         "logarithmic axes and is continued straight past its ends. Earthquakes are a Poisson process, and "
         "a building is repaired after each."
     ]
-    if any(curves.investigation_time_years and 1 in curves.exceedance for curves in hazard.curves):
-        assumptions.append("A probability of 1 gives no rate, so a hazard curve starts after the last one.")
+    if any(c.investigation_time_years and max(c.exceedance) > _AS_GOOD_AS_CERTAIN for c in hazard.curves):
+        assumptions.append(
+            f"A probability of 1, or above {_AS_GOOD_AS_CERTAIN}, gives no rate, so a hazard curve starts "
+            "after the last of these."
+        )
     if any(0 in curves.exceedance for curves in hazard.curves):
         assumptions.append("A hazard curve that comes to 0 is taken at its word: no stronger shaking occurs.")
     return assumptions
@@ -173,6 +178,8 @@ class _RateCurves:
         rates = np.minimum.accumulate(np.reshape(curves.exceedance, (-1, len(levels))), axis=1)
         with np.errstate(divide="ignore"):
             if curves.investigation_time_years:
+                enough = ((rates > 0) & (rates <= _AS_GOOD_AS_CERTAIN)).sum(axis=1, keepdims=True) >= 2
+                rates = np.where(enough & (rates > _AS_GOOD_AS_CERTAIN), 1, rates)
                 rates = -np.log1p(-rates) / curves.investigation_time_years
             log_rates = np.log(rates)
         known = np.isfinite(log_rates)
