@@ -191,3 +191,11 @@ def test_the_exports_have_one_function_a_model():
     averaged = screening_page(result, buildings | {"intensity": ["AvgSA(0.2,3.0)"] * 3}, rejected)
     assert not averaged.files
     assert "not exported" in averaged.assumptions[-1]
+
+
+def test_a_link_opens_a_building(page):
+    page.goto(f"{page.url}#rank-37")
+    page.reload()
+    expect(page.locator("#detail h3")).to_have_text(BUILDINGS["id"][36])
+    expect(page.locator("#detail svg")).to_be_in_viewport()
+    page.goto(page.url.partition("#")[0])

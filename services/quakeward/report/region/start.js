@@ -61,3 +61,14 @@ measureShown.onchange = colour;
 byId("everywhere").onclick = () => listPlace(null);
 colour();
 select(0);
+
+// A link to report.html#rank-7 opens that building.
+function followLink() {
+  const row = Number(/^#rank-(\d+)$/.exec(location.hash)?.[1]) - 1;
+  if (!(row >= 0 && row < region.rows)) return;
+  byId("explorer").scrollIntoView();
+  choose(row);
+}
+
+addEventListener("hashchange", followLink);
+followLink();
