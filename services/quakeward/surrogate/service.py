@@ -19,6 +19,7 @@ from quakeward.runtime.context import Runtime
 from quakeward.runtime.server import Service
 from quakeward.surrogate.capacity import jobs as capacity
 from quakeward.surrogate.registry import Registry
+from quakeward.surrogate.response import jobs as response
 from quakeward.v1.networks_pb2 import DeleteNetworkResponse
 from quakeward.v1.surrogate_pb2_grpc import SurrogateServiceServicer, add_SurrogateServiceServicer_to_server
 from quakeward.wire.messages import to_message
@@ -74,6 +75,9 @@ async def open_service(runtime: Runtime) -> AsyncIterator[Service]:
         "quakeward.v1.SurrogateService",
         partial(add_SurrogateServiceServicer_to_server, SurrogateService(runtime, registry)),
         {
+            TrainResponseNetworkRequest: response.train,
+            PredictResponseRequest: response.predict,
+            RunResponseSweepRequest: response.sweep,
             TrainCapacityNetworkRequest: capacity.train,
             PredictCapacityRequest: capacity.predict,
         },

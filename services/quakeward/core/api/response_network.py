@@ -1,6 +1,6 @@
 """Requests about the response network, and their results."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -19,7 +19,7 @@ from quakeward.core.api.records import Record, Records
 from quakeward.core.design_spectra import DesignSpectrum, damping_of
 from quakeward.core.intensity import Intensity, IntensityName
 from quakeward.core.models import Model, Oscillator
-from quakeward.core.schema import InvalidValueError, Number, Schema
+from quakeward.core.schema import InvalidValueError, Number, Schema, parse
 
 MOST_PREDICTIONS = 5_000_000
 MOST_TRAINING_RECORDS = 1000
@@ -94,6 +94,17 @@ class RunResponseSweepRequest(_Predicting):
     scales: tuple[Scale, ...] = ()
     levels_g: tuple[Level, ...] = ()
     intensity: IntensityName = "PGA"
+
+    @classmethod
+    def of(cls, oscillator: Oscillator, source: _Predicting, **others: Any) -> Self:
+        """For one oscillator, under the shaking of another request."""
+        shaking = {name: getattr(source, name) for name in _Predicting.model_fields}
+        system = {
+            "periods_s": [oscillator.period_s],
+            "strength_ratios": [oscillator.strength_ratio],
+            "damping_ratios": [oscillator.damping_ratio],
+        }
+        return parse(cls, shaking | system | others)
 
     @property
     def title(self) -> str:

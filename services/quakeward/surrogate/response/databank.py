@@ -3,18 +3,27 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from quakeward.core.api.records import Record
 from quakeward.core.errors import InputError
 from quakeward.core.models import Oscillator
-from quakeward.surrogate.response.features import Systems
+from quakeward.core.units import Floats, Ints
+from quakeward.surrogate.response.features import RecordTables, Systems
+from quakeward.surrogate.response.predictor import base_shear_ratio
 
 # So tall that no run ends in collapse.
 _HEIGHT_M = 1000.0
 _FEWEST_EARTHQUAKES = 6
 _HELD_OUT_SHARE = 0.15
+
+
+def all_systems(quick: bool) -> tuple[Systems, int]:
+    """And how many of them, at the start, are the paper's."""
+    paper, filling = paper_systems(quick), _filling_systems(quick)
+    return Systems(*map(np.append, astuple(paper), astuple(filling))), len(paper)
 
 
 def paper_systems(quick: bool) -> Systems:
@@ -28,7 +37,7 @@ def paper_systems(quick: bool) -> Systems:
     return Systems(*(axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")))
 
 
-def filling_systems(quick: bool) -> Systems:
+def _filling_systems(quick: bool) -> Systems:
     """Between and beyond the grid: shorter periods, and strengths down to a quarter, which stand for
     records scaled up to four times.
     """
@@ -85,3 +94,25 @@ def split(records: Sequence[Record], held_out: int, seed: int) -> list[list[int]
         least = min(parts[1:], key=len)
         (least if len(least) < wanted and len(groups[name]) <= largest else parts[0]).extend(groups[name])
     return [sorted(part) for part in parts]
+
+
+@dataclass(frozen=True, eq=False)
+class Databank:
+    """The peaks have one row a system and one column a record. The paper's systems come first."""
+
+    systems: Systems
+    paper_count: int
+    tables: Sequence[RecordTables]
+    displacement_m: Floats
+    accel_g: Floats
+
+    @property
+    def paper_rows(self) -> Ints:
+        return np.arange(self.paper_count)
+
+    def peaks(self, rows: Ints, records: Ints) -> Floats:
+        """Displacement, acceleration and base shear ratio, for each pair of a system and a record."""
+        moved = self.displacement_m[rows, records]
+        return np.array(
+            [moved, self.accel_g[rows, records], base_shear_ratio(self.systems.rows(rows), moved)]
+        )

@@ -19,6 +19,49 @@ def peak_slides_m(motion: Motion, friction_ratios: Floats, viscosities_per_s: Fl
     return from_blocks(peaks, friction.size).reshape(friction.shape)
 
 
+def decoupled_slides(
+    motion: Motion, periods_s: Floats, damping: float, friction_shares: Floats, block_damping: float
+) -> tuple[Floats, Floats]:
+    """A block that rides on a linear oscillator and does not disturb it, one row a period.
+
+    Gives the oscillator's peak pseudo-acceleration in g, and the slide over its peak displacement, for
+    frictions that are these shares of that acceleration.
+    """
+    peaks, slides = _ride(
+        motion.accel_g,
+        motion.dt_s,
+        2 * np.pi / periods_s,
+        damping,
+        in_blocks(friction_shares[None]),
+        block_damping,
+    )
+    return peaks, slides.reshape(len(periods_s), -1)[:, : len(friction_shares)]
+
+
+@kernel
+def _ride(
+    ground: Floats, dt: float, omegas: Floats, damping: float, shares: Floats, block_damping: float
+) -> tuple[Floats, Floats]:
+    peaks, slides = np.zeros(len(omegas)), np.zeros((len(omegas), len(shares), LANES))
+    response, table = np.zeros(len(ground)), np.zeros((len(shares), 2, LANES))
+    for index, omega in enumerate(omegas):
+        # The trapezoidal rule, as a recursive filter.
+        x = omega * dt / 2
+        gain = 1 / (1 + 2 * damping * x + x * x)
+        last, before = 2 * (1 - x * x) * gain, (2 * damping * x - 1 - x * x) * gain
+        for i in range(2, len(ground)):
+            load_now = x * x * gain * (ground[i] + 2 * ground[i - 1] + ground[i - 2])
+            response[i] = load_now + before * response[i - 2] + last * response[i - 1]
+            peaks[index] = max(peaks[index], abs(response[i]))
+        for block in range(len(shares)):
+            store(load(shares, block, 0) * peaks[index], table, block, 0)
+            store(spread(2 * block_damping * omega), table, block, 1)
+        found = _slide(response, dt, table)
+        for block in range(len(shares)):
+            store(load(found, block) * (omega**2 / peaks[index]), slides, index, block)
+    return peaks, slides
+
+
 @kernel
 def _slide(ground: Floats, dt: float, table: Floats) -> Floats:
     """By the backward Euler method, in which sticking is exact."""
