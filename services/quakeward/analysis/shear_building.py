@@ -107,11 +107,14 @@ class ShearBuilding:
 
 
 def _vibration(stiffness: Floats, mass: Floats) -> tuple[Floats, Floats]:
+    if len(mass) == 1:  # ensembles hold thousands of oscillators
+        return np.sqrt(stiffness / mass), 1 / np.sqrt(mass)[None]
     drifts = np.eye(len(mass)) - np.eye(len(mass), k=-1)
     return eigen(drifts.T @ (stiffness[:, None] * drifts), mass)
 
 
-@functools.lru_cache(maxsize=64)
+# An ensemble's batches take the same models under one group of records after another.
+@functools.lru_cache(maxsize=4096)
 def shear_building(model: Oscillator | Storeys) -> ShearBuilding:
     height, mass, stiffness, yield_shear, hardening_ratio, damper_yield, damper_viscous = np.array(
         [

@@ -54,6 +54,14 @@ _OPTIONS = {
     "test_records": "--test-records",
     "verify": "--verify",
     "measured_modes": "--modes",
+    "totals_by": "--by",
+    "rank_by": "--rank-by",
+    "loss_ratios": "--loss-ratios",
+    "retrofit_top": "--retrofit-top",
+    "retrofit_margin": "--margin",
+    "max_distance_km": "--max-distance",
+    "buildings": "--buildings",
+    "name": "--name",
     "pulse_period_s": "--pulse-period",
 }
 

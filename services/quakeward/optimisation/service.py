@@ -13,6 +13,7 @@ from quakeward.core.api.behaviour_factor import (
 from quakeward.core.api.calibration import RunCalibrationRequest
 from quakeward.core.api.retrofit import RunRetrofitRequest
 from quakeward.optimisation.behaviour_factor import jobs as behaviour_factor
+from quakeward.optimisation.behaviour_factor.formula import predict
 from quakeward.optimisation.calibration import jobs as calibration
 from quakeward.optimisation.retrofit import jobs as retrofit
 from quakeward.runtime.context import Runtime
@@ -21,6 +22,7 @@ from quakeward.v1.optimisation_pb2_grpc import (
     OptimisationServiceServicer,
     add_OptimisationServiceServicer_to_server,
 )
+from quakeward.wire.messages import from_message, to_message
 
 NAME = "optimisation"
 
@@ -36,7 +38,7 @@ class OptimisationService(OptimisationServiceServicer):
         return await self._start(RunCalibrationRequest, request)
 
     async def PredictBehaviourFactor(self, request: Any, context: Any) -> Any:
-        return await self._start(PredictBehaviourFactorRequest, request)
+        return to_message(predict(from_message(PredictBehaviourFactorRequest, request)))
 
     async def RunBehaviourFactorDatabank(self, request: Any, context: Any) -> Any:
         return await self._start(RunBehaviourFactorDatabankRequest, request)
@@ -54,7 +56,6 @@ async def open_service(runtime: Runtime) -> AsyncIterator[Service]:
         {
             RunRetrofitRequest: retrofit.run,
             RunCalibrationRequest: calibration.run,
-            PredictBehaviourFactorRequest: behaviour_factor.predict,
             RunBehaviourFactorDatabankRequest: behaviour_factor.databank,
             RunBehaviourFactorFitRequest: behaviour_factor.fit,
         },

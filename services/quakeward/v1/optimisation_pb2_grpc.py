@@ -52,7 +52,7 @@ class OptimisationServiceStub:
         self.PredictBehaviourFactor = channel.unary_unary(
                 '/quakeward.v1.OptimisationService/PredictBehaviourFactor',
                 request_serializer=quakeward_dot_v1_dot_behaviour__factor__pb2.PredictBehaviourFactorRequest.SerializeToString,
-                response_deserializer=google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+                response_deserializer=quakeward_dot_v1_dot_behaviour__factor__pb2.BehaviourFactorPrediction.FromString,
                 _registered_method=True)
         self.RunBehaviourFactorDatabank = channel.unary_unary(
                 '/quakeward.v1.OptimisationService/RunBehaviourFactorDatabank',
@@ -72,31 +72,36 @@ class OptimisationServiceServicer:
     """
 
     def RunRetrofit(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """The least dampers that give a safety margin, verified by time histories.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def RunCalibration(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """Fits a cheap model's parameters to a detailed model, or to a measured curve.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def PredictBehaviourFactor(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """The behaviour factor of an eccentrically braced frame from its ductility, or the reverse.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def RunBehaviourFactorDatabank(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """Designs frames, and scales pulse records to their performance levels.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def RunBehaviourFactorFit(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """Fits the formula's constants to a databank.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -117,7 +122,7 @@ def add_OptimisationServiceServicer_to_server(servicer, server):
             'PredictBehaviourFactor': grpc.unary_unary_rpc_method_handler(
                     servicer.PredictBehaviourFactor,
                     request_deserializer=quakeward_dot_v1_dot_behaviour__factor__pb2.PredictBehaviourFactorRequest.FromString,
-                    response_serializer=google_dot_longrunning_dot_operations__pb2.Operation.SerializeToString,
+                    response_serializer=quakeward_dot_v1_dot_behaviour__factor__pb2.BehaviourFactorPrediction.SerializeToString,
             ),
             'RunBehaviourFactorDatabank': grpc.unary_unary_rpc_method_handler(
                     servicer.RunBehaviourFactorDatabank,
@@ -212,7 +217,7 @@ class OptimisationService:
             target,
             '/quakeward.v1.OptimisationService/PredictBehaviourFactor',
             quakeward_dot_v1_dot_behaviour__factor__pb2.PredictBehaviourFactorRequest.SerializeToString,
-            google_dot_longrunning_dot_operations__pb2.Operation.FromString,
+            quakeward_dot_v1_dot_behaviour__factor__pb2.BehaviourFactorPrediction.FromString,
             options,
             channel_credentials,
             insecure,

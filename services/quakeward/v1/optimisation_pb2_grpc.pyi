@@ -39,10 +39,15 @@ class OptimisationServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> OptimisationServiceAsyncStub: ...
     RunRetrofit: _grpc.UnaryUnaryMultiCallable[_retrofit_pb2.RunRetrofitRequest, _operations_pb2.Operation]
+    """The least dampers that give a safety margin, verified by time histories."""
     RunCalibration: _grpc.UnaryUnaryMultiCallable[_calibration_pb2.RunCalibrationRequest, _operations_pb2.Operation]
-    PredictBehaviourFactor: _grpc.UnaryUnaryMultiCallable[_behaviour_factor_pb2.PredictBehaviourFactorRequest, _operations_pb2.Operation]
+    """Fits a cheap model's parameters to a detailed model, or to a measured curve."""
+    PredictBehaviourFactor: _grpc.UnaryUnaryMultiCallable[_behaviour_factor_pb2.PredictBehaviourFactorRequest, _behaviour_factor_pb2.BehaviourFactorPrediction]
+    """The behaviour factor of an eccentrically braced frame from its ductility, or the reverse."""
     RunBehaviourFactorDatabank: _grpc.UnaryUnaryMultiCallable[_behaviour_factor_pb2.RunBehaviourFactorDatabankRequest, _operations_pb2.Operation]
+    """Designs frames, and scales pulse records to their performance levels."""
     RunBehaviourFactorFit: _grpc.UnaryUnaryMultiCallable[_behaviour_factor_pb2.RunBehaviourFactorFitRequest, _operations_pb2.Operation]
+    """Fits the formula's constants to a databank."""
 
 @_typing.type_check_only
 class OptimisationServiceAsyncStub(OptimisationServiceStub):
@@ -52,10 +57,15 @@ class OptimisationServiceAsyncStub(OptimisationServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     RunRetrofit: _aio.UnaryUnaryMultiCallable[_retrofit_pb2.RunRetrofitRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """The least dampers that give a safety margin, verified by time histories."""
     RunCalibration: _aio.UnaryUnaryMultiCallable[_calibration_pb2.RunCalibrationRequest, _operations_pb2.Operation]  # type: ignore[assignment]
-    PredictBehaviourFactor: _aio.UnaryUnaryMultiCallable[_behaviour_factor_pb2.PredictBehaviourFactorRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """Fits a cheap model's parameters to a detailed model, or to a measured curve."""
+    PredictBehaviourFactor: _aio.UnaryUnaryMultiCallable[_behaviour_factor_pb2.PredictBehaviourFactorRequest, _behaviour_factor_pb2.BehaviourFactorPrediction]  # type: ignore[assignment]
+    """The behaviour factor of an eccentrically braced frame from its ductility, or the reverse."""
     RunBehaviourFactorDatabank: _aio.UnaryUnaryMultiCallable[_behaviour_factor_pb2.RunBehaviourFactorDatabankRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """Designs frames, and scales pulse records to their performance levels."""
     RunBehaviourFactorFit: _aio.UnaryUnaryMultiCallable[_behaviour_factor_pb2.RunBehaviourFactorFitRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """Fits the formula's constants to a databank."""
 
 class OptimisationServiceServicer(metaclass=_abc_1.ABCMeta):
     """Searches by genetic algorithm. In every request, `parent` is projects/{project}, and a repeated
@@ -67,34 +77,39 @@ class OptimisationServiceServicer(metaclass=_abc_1.ABCMeta):
         self,
         request: _retrofit_pb2.RunRetrofitRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]: ...
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """The least dampers that give a safety margin, verified by time histories."""
 
     @_abc_1.abstractmethod
     def RunCalibration(
         self,
         request: _calibration_pb2.RunCalibrationRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]: ...
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """Fits a cheap model's parameters to a detailed model, or to a measured curve."""
 
     @_abc_1.abstractmethod
     def PredictBehaviourFactor(
         self,
         request: _behaviour_factor_pb2.PredictBehaviourFactorRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]: ...
+    ) -> _typing.Union[_behaviour_factor_pb2.BehaviourFactorPrediction, _abc.Awaitable[_behaviour_factor_pb2.BehaviourFactorPrediction]]:
+        """The behaviour factor of an eccentrically braced frame from its ductility, or the reverse."""
 
     @_abc_1.abstractmethod
     def RunBehaviourFactorDatabank(
         self,
         request: _behaviour_factor_pb2.RunBehaviourFactorDatabankRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]: ...
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """Designs frames, and scales pulse records to their performance levels."""
 
     @_abc_1.abstractmethod
     def RunBehaviourFactorFit(
         self,
         request: _behaviour_factor_pb2.RunBehaviourFactorFitRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]: ...
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """Fits the formula's constants to a databank."""
 
 def add_OptimisationServiceServicer_to_server(servicer: OptimisationServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -28,7 +28,8 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     return _load(os.fspath(path), ())[0]
 
 
-def _load(file: str, extending: tuple[Path, ...]) -> tuple[Model, dict[str, Any]]:
+def read_document(file: str) -> tuple[dict[str, Any], Callable[[KeyPath], str]]:
+    """A TOML or JSON file's table, whose `name` is the stem unless given, and what words a key's place."""
     path = Path(file)
     text = decode(read_bytes(path), file)
     is_json = text.lstrip().startswith("{")
@@ -37,6 +38,16 @@ def _load(file: str, extending: tuple[Path, ...]) -> tuple[Model, dict[str, Any]
         _lower_key(table, key)
     table.setdefault("name", printable(path.stem)[:200])
     lines = {} if is_json else _lines_of_keys(text)
+
+    def place(key: KeyPath) -> str:
+        line = next((lines[key[:depth]] for depth in range(len(key), 0, -1) if key[:depth] in lines), None)
+        return f"line {line} ({dotted(key)})" if line else dotted(key)
+
+    return table, place
+
+
+def _load(file: str, extending: tuple[Path, ...]) -> tuple[Model, dict[str, Any]]:
+    table, own_place = read_document(file)
     base: dict[str, Any] = {}
 
     def place(key: KeyPath) -> str:
@@ -45,11 +56,10 @@ def _load(file: str, extending: tuple[Path, ...]) -> tuple[Model, dict[str, Any]
             if key[1] < inherited:
                 return f"{dotted(key)} of the file that it extends"
             key = (key[0], key[1] - inherited, *key[2:])
-        line = next((lines[key[:depth]] for depth in range(len(key), 0, -1) if key[:depth] in lines), None)
-        return f"line {line} ({dotted(key)})" if line else dotted(key)
+        return own_place(key)
 
     if "extends" in table:
-        chain = (*extending, path.resolve())
+        chain = (*extending, Path(file).resolve())
         base = _load(str(_extended(table.pop("extends"), file, place(("extends",)), chain)), chain)[1]
         appended = {key: base.get(key, []) + table[key] for key in PLACED if isinstance(table.get(key), list)}
         table = _merged(base, table) | appended
