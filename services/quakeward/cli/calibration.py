@@ -1,9 +1,142 @@
-"""The commands for calibration."""
+"""The command `calibrate`."""
 
-from typer import Typer
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-from quakeward.cli.session import Presenters
+from typer import Option, Typer
+
+from quakeward.cli.assessment import Pushing, is_set
+from quakeward.cli.command import command
+from quakeward.cli.options import Analysing, ModelFile, Reading, numbers
+from quakeward.cli.session import Presenters, Session
+from quakeward.core.errors import InputError
+
+if TYPE_CHECKING:
+    from quakeward.client.client import Client
+    from quakeward.core.api.calibration import CalibrationResult
 
 app = Typer()
 
-PRESENTERS: Presenters = {}
+
+@dataclass
+class Searching:
+    drift_weight: Annotated[
+        float, Option(metavar="W", help="Of a target model's storey drifts, beside the curve's weight of 1.")
+    ] = 0.3
+    frequency_weight: Annotated[float, Option(metavar="W", help="Of the frequencies.")] = 0.3
+    shape_weight: Annotated[float, Option(metavar="W", help="Of the mode shapes.")] = 0.3
+    population: Annotated[int, Option(metavar="N", help="Candidates in a generation.")] = 100
+    generations: Annotated[
+        int, Option(metavar="N", help="With 0, only compare the two and rank the parameters.")
+    ] = 70
+    seed: Annotated[int, Option(metavar="N", help="The seed of the search.")] = 0
+
+
+@dataclass
+class Shaking:
+    records: Annotated[
+        list[str] | None,
+        Option(
+            "--records",
+            metavar="SOURCE...",
+            help="For fragility and time histories. Unless given, p695-far-field.",
+        ),
+    ] = None
+    im: Annotated[
+        str, Option("--im", metavar="MEASURE", help="The intensity. SA is at the calibrated first period.")
+    ] = "SA"
+    histories: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="Compare drifts with a target model's under N of the records. "
+            "Unless given: all, or none if it needs OpenSees.",
+        ),
+    ] = None
+    scale: Annotated[str, Option(metavar="F[,F...]", help="Factors on the records of those histories.")] = "1"
+
+
+@app.command()
+@command
+def calibrate(
+    session: Session,
+    model: ModelFile,
+    target: Annotated[
+        Path,
+        Option(metavar="CURVE_OR_MODEL", help="A detailed model, or a table of roof_m and base_shear_kn."),
+    ],
+    vary: Annotated[
+        list[str] | None,
+        Option(
+            metavar="PATH=LOW:HIGH", help="Each key that the path matches is a parameter. Repeat for more."
+        ),
+    ] = None,
+    vary_together: Annotated[
+        list[str] | None,
+        Option(metavar="PATH=LOW:HIGH", help="The keys that it matches share one value, or one factor."),
+    ] = None,
+    modes: Annotated[
+        Path | None, Option(metavar="TABLE", help="Measured modes: frequency_hz, and floor_1, floor_2, ...")
+    ] = None,
+    frequencies: Annotated[
+        str | None, Option(metavar="HZ[,HZ...]", help="Measured frequencies of the first modes.")
+    ] = None,
+    no_records: Annotated[
+        bool, Option("--no-records", help="Leave out fragility and time histories.")
+    ] = False,
+    *,
+    searching: Searching,
+    pushing: Pushing,
+    shaking: Shaking,
+    analysing: Analysing,
+    reading: Reading,
+) -> None:
+    """Fit a cheap model to a detailed one, or to a pushover curve.
+
+    \b
+    Example: quakeward calibrate building.toml --target curve.csv --out out/ \\
+      --vary "storeys.*.stiffness_kn_per_m=0.5x:2x" --vary-together "storeys.*.hardening_ratio=0:0.1"
+
+    Paths count from 1, and * stands for any number or name. Bounds are values, or factors such as 0.5x:2x.
+    """
+    if modes and frequencies:
+        raise InputError("measured modes were given twice", "Give --modes or --frequencies.")
+    if no_records and is_set(shaking):
+        raise InputError("options for records were given with --no-records", "Leave out one or the other.")
+    measured = modes or (numbers(frequencies, "--frequencies") if frequencies else ())
+    scales, options = numbers(shaking.scale, "--scale"), analysing.options()
+    client = session.connect(ray=analysing.ray)
+    # The sheet is the target's: a workbook of records has other ones.
+    read = replace(reading, sheet=None).read
+    result = client.calibrate(
+        model,
+        target,
+        vary or (),
+        vary_together=vary_together or (),
+        modes=measured,
+        records=None if no_records else read(client, shaking.records or ["p695-far-field"]),
+        intensity=shaking.im,
+        histories=shaking.histories,
+        scales=scales,
+        decimal=reading.decimal,
+        sheet=reading.sheet,
+        options=options,
+        **asdict(searching),
+        **asdict(pushing),
+    )
+    session.present(client, result)
+
+
+def _present(session: Session, client: "Client", result: "CalibrationResult") -> None:
+    from quakeward.report import calibration
+
+    summary, out = calibration.summary(result), session.options.out
+    if result.misfit_by_generation:
+        summary.append(
+            f"The model is {out / calibration.FILE}" if out else f"--out DIR writes {calibration.FILE}."
+        )
+    session.finish(result.model_dump(mode="json"), summary, lambda: calibration.calibration_page(result))
+
+
+PRESENTERS: Presenters = {"CalibrationResult": _present}

@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from quakeward.core.api.assessment import CapacitySpectrum
+from quakeward.core.api.calibration import TargetCurve
 from quakeward.core.errors import InputError
 from quakeward.core.numerals import DecimalMark
 from quakeward.core.schema import parse
 from quakeward.core.tables import Column, Table, read_table
-from quakeward.core.text import read_bytes
+from quakeward.core.text import printable, read_bytes
 from quakeward.core.units import GRAVITY, Floats
 
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
@@ -20,6 +21,7 @@ _SHEAR = ("base_shear", "base_force", "shear", "force")
 _LAYOUT = (
     "Head the columns roof_m and base_shear_kn, or sd_m and sa_g. Other units go in brackets: roof (mm)."
 )
+_CURVE_LAYOUT = "Head the columns roof_m and base_shear_kn. Other units go in brackets: roof (mm)."
 _LARGEST_SA_G = 20
 _TRACE = 1e-4  # of the peak
 
@@ -69,11 +71,26 @@ def read_capacity_spectrum(
     )
 
 
-def read_pushover(table: Table) -> tuple[Floats, Floats]:
+def read_target_curve(
+    path: Path, *, decimal: DecimalMark | None = None, sheet: str | None = None
+) -> TargetCurve:
+    table = read_table(read_bytes(path), str(path), decimal=decimal, sheet=sheet)
+    roof, shear = read_pushover(table, _CURVE_LAYOUT)
+    if abs(shear[0]) <= _TRACE * np.abs(shear).max() and abs(roof[0]) < abs(roof[-1]):
+        roof = roof - roof[0]  # the sway under gravity
+    return parse(
+        TargetCurve,
+        {"name": printable(path.name)[:200], "roof_m": _forwards(roof), "base_shear_kn": _forwards(shear)},
+        file=table.file,
+        place=lambda key: table.place(key[-1]) if key and isinstance(key[-1], int) else "",
+    )
+
+
+def read_pushover(table: Table, layout: str = _LAYOUT) -> tuple[Floats, Floats]:
     """Roof displacement in m and base shear in kN."""
     roof, shear = _values(table, _ROOF, _METRES), _values(table, _SHEAR, _KILONEWTONS)
     if roof is None or shear is None:
-        raise InputError("the header does not name the curve's two columns", _LAYOUT, file=table.file)
+        raise InputError("the header does not name the curve's two columns", layout, file=table.file)
     return roof, shear
 
 

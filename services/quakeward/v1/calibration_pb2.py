@@ -22,17 +22,42 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from quakeward.v1 import analysis_pb2 as quakeward_dot_v1_dot_analysis__pb2
+from quakeward.v1 import artefacts_pb2 as quakeward_dot_v1_dot_artefacts__pb2
+from quakeward.v1 import engines_pb2 as quakeward_dot_v1_dot_engines__pb2
+from quakeward.v1 import fragility_pb2 as quakeward_dot_v1_dot_fragility__pb2
+from quakeward.v1 import model_pb2 as quakeward_dot_v1_dot_model__pb2
+from quakeward.v1 import records_pb2 as quakeward_dot_v1_dot_records__pb2
+from quakeward.v1 import structural_pb2 as quakeward_dot_v1_dot_structural__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1equakeward/v1/calibration.proto\x12\x0cquakeward.v1\";\n\x15RunCalibrationRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"\x13\n\x11\x43\x61librationResultb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1equakeward/v1/calibration.proto\x12\x0cquakeward.v1\x1a\x1bquakeward/v1/analysis.proto\x1a\x1cquakeward/v1/artefacts.proto\x1a\x1aquakeward/v1/engines.proto\x1a\x1cquakeward/v1/fragility.proto\x1a\x18quakeward/v1/model.proto\x1a\x1aquakeward/v1/records.proto\x1a\x1dquakeward/v1/structural.proto\"\xc5\x05\n\x15RunCalibrationRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\"\n\x05model\x18\x03 \x01(\x0b\x32\x13.quakeward.v1.Model\x12.\n\x07options\x18\x04 \x01(\x0b\x32\x1d.quakeward.v1.AnalysisOptions\x12)\n\x0ctarget_model\x18\x05 \x01(\x0b\x32\x13.quakeward.v1.Model\x12/\n\x0ctarget_curve\x18\x06 \x01(\x0b\x32\x19.quakeward.v1.TargetCurve\x12\x32\n\x0emeasured_modes\x18\x07 \x03(\x0b\x32\x1a.quakeward.v1.MeasuredMode\x12&\n\x04vary\x18\x08 \x03(\x0b\x32\x18.quakeward.v1.VariedKeys\x12 \n\x04push\x18\t \x01(\x0b\x32\x12.quakeward.v1.Push\x12\x19\n\x0c\x64rift_weight\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x1d\n\x10\x66requency_weight\x18\x0b \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x0cshape_weight\x18\x0c \x01(\x01H\x02\x88\x01\x01\x12\x17\n\npopulation\x18\r \x01(\x05H\x03\x88\x01\x01\x12\x18\n\x0bgenerations\x18\x0e \x01(\x05H\x04\x88\x01\x01\x12\x0c\n\x04seed\x18\x0f \x01(\x03\x12%\n\x07records\x18\x10 \x03(\x0b\x32\x14.quakeward.v1.Record\x12\x11\n\tintensity\x18\x11 \x01(\t\x12\x16\n\thistories\x18\x12 \x01(\x05H\x05\x88\x01\x01\x12\x0e\n\x06scales\x18\x13 \x03(\x01\x42\x0f\n\r_drift_weightB\x13\n\x11_frequency_weightB\x0f\n\r_shape_weightB\r\n\x0b_populationB\x0e\n\x0c_generationsB\x0c\n\n_histories\"\\\n\nVariedKeys\x12\r\n\x05paths\x18\x01 \x03(\t\x12\x0b\n\x03low\x18\x02 \x01(\x01\x12\x0c\n\x04high\x18\x03 \x01(\x01\x12\x12\n\nas_factors\x18\x04 \x01(\x08\x12\x10\n\x08together\x18\x05 \x01(\x08\"B\n\x0bTargetCurve\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06roof_m\x18\x02 \x03(\x01\x12\x15\n\rbase_shear_kn\x18\x03 \x03(\x01\"\x93\x01\n\x0cMeasuredMode\x12\x14\n\x0c\x66requency_hz\x18\x01 \x01(\x01\x12\x13\n\x06number\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12.\n\tdirection\x18\x03 \x01(\x0e\x32\x1b.quakeward.v1.ModeDirection\x12\x0e\n\x06\x66loors\x18\x04 \x03(\x05\x12\r\n\x05shape\x18\x05 \x03(\x01\x42\t\n\x07_number\"\xed\x06\n\x11\x43\x61librationResult\x12\"\n\x05model\x18\x01 \x01(\x0b\x32\x13.quakeward.v1.Model\x12$\n\x06\x65ngine\x18\x02 \x01(\x0e\x32\x14.quakeward.v1.Engine\x12\x13\n\x0b\x61ssumptions\x18\x03 \x03(\t\x12\x10\n\x08warnings\x18\x04 \x03(\t\x12,\n\nprovenance\x18\x05 \x01(\x0b\x32\x18.quakeward.v1.Provenance\x12\'\n\ncalibrated\x18\x06 \x01(\x0b\x32\x13.quakeward.v1.Model\x12\x13\n\x0btarget_name\x18\x07 \x01(\t\x12\x12\n\nrms_before\x18\x08 \x01(\x01\x12\x11\n\trms_after\x18\t \x01(\x01\x12\x35\n\nparameters\x18\n \x03(\x0b\x32!.quakeward.v1.CalibratedParameter\x12\x0e\n\x06roof_m\x18\x0b \x03(\x01\x12\x32\n\rbase_shear_kn\x18\x0c \x01(\x0b\x32\x1b.quakeward.v1.MatchedSeries\x12\x31\n\x0c\x66inal_drifts\x18\r \x01(\x0b\x32\x1b.quakeward.v1.MatchedSeries\x12(\n\x05modes\x18\x0e \x03(\x0b\x32\x19.quakeward.v1.MatchedMode\x12\x15\n\rmisfit_before\x18\x0f \x01(\x01\x12\x14\n\x0cmisfit_after\x18\x10 \x01(\x01\x12\x1c\n\x14misfit_by_generation\x18\x11 \x03(\x01\x12\x13\n\x0b\x65valuations\x18\x12 \x01(\x05\x12\x1a\n\x12\x66\x61iled_evaluations\x18\x13 \x01(\x05\x12\x37\n\x10\x66ragility_before\x18\x14 \x01(\x0b\x32\x1d.quakeward.v1.FragilityResult\x12\x36\n\x0f\x66ragility_after\x18\x15 \x01(\x0b\x32\x1d.quakeward.v1.FragilityResult\x12\x36\n\x10\x66ragility_shifts\x18\x16 \x03(\x0b\x32\x1c.quakeward.v1.FragilityShift\x12&\n\x04runs\x18\x17 \x03(\x0b\x32\x18.quakeward.v1.MatchedRun\x12/\n\x0c\x64rift_errors\x18\x18 \x01(\x0b\x32\x19.quakeward.v1.DriftErrors\"\xa9\x02\n\x13\x43\x61libratedParameter\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04keys\x18\x02 \x03(\t\x12\x11\n\tis_factor\x18\x03 \x01(\x08\x12\x0b\n\x03low\x18\x04 \x01(\x01\x12\x0c\n\x04high\x18\x05 \x01(\x01\x12\x14\n\x07initial\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05value\x18\x07 \x01(\x01\x12\x13\n\x0bsensitivity\x18\x08 \x01(\x01\x12\x1d\n\x15\x66requency_sensitivity\x18\t \x01(\x01\x12\x0c\n\x04rank\x18\n \x01(\x05\x12\x10\n\x08\x61t_bound\x18\x0b \x01(\x08\x12\x19\n\x0cidentifiable\x18\x0c \x01(\x08H\x01\x88\x01\x01\x12\x17\n\x0f\x63onfounded_with\x18\r \x03(\tB\n\n\x08_initialB\x0f\n\r_identifiable\">\n\rMatchedSeries\x12\x0e\n\x06target\x18\x01 \x03(\x01\x12\x0e\n\x06\x62\x65\x66ore\x18\x02 \x03(\x01\x12\r\n\x05\x61\x66ter\x18\x03 \x03(\x01\"\xd7\x01\n\x0bMatchedMode\x12.\n\tdirection\x18\x01 \x01(\x0e\x32\x1b.quakeward.v1.ModeDirection\x12\x0e\n\x06number\x18\x02 \x01(\x05\x12\x11\n\ttarget_hz\x18\x03 \x01(\x01\x12\x11\n\tbefore_hz\x18\x04 \x01(\x01\x12\x10\n\x08\x61\x66ter_hz\x18\x05 \x01(\x01\x12\x14\n\x0c\x65rror_before\x18\x06 \x01(\x01\x12\x13\n\x0b\x65rror_after\x18\x07 \x01(\x01\x12\x12\n\nmac_before\x18\x08 \x03(\x01\x12\x11\n\tmac_after\x18\t \x03(\x01\"\xb1\x01\n\x0e\x46ragilityShift\x12\r\n\x05state\x18\x01 \x01(\t\x12\x1a\n\rmedian_before\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0cmedian_after\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x1f\n\x12probability_change\x18\x04 \x01(\x01H\x02\x88\x01\x01\x42\x10\n\x0e_median_beforeB\x0f\n\r_median_afterB\x15\n\x13_probability_change\"\xec\x01\n\nMatchedRun\x12\x0e\n\x06record\x18\x01 \x01(\t\x12\r\n\x05scale\x18\x02 \x01(\x01\x12.\n\rtarget_status\x18\x03 \x01(\x0e\x32\x17.quakeward.v1.RunStatus\x12.\n\rstatus_before\x18\x04 \x01(\x0e\x32\x17.quakeward.v1.RunStatus\x12-\n\x0cstatus_after\x18\x05 \x01(\x0e\x32\x17.quakeward.v1.RunStatus\x12\x30\n\x0bpeak_drifts\x18\x06 \x01(\x0b\x32\x1b.quakeward.v1.MatchedSeries\"\xa2\x01\n\x0b\x44riftErrors\x12\x0c\n\x04runs\x18\x01 \x01(\x05\x12\x13\n\x0bpeak_before\x18\x02 \x01(\x01\x12\x12\n\npeak_after\x18\x03 \x01(\x01\x12\x1b\n\x0estoreys_before\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rstoreys_after\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42\x11\n\x0f_storeys_beforeB\x10\n\x0e_storeys_afterb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'quakeward.v1.calibration_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RUNCALIBRATIONREQUEST']._serialized_start=48
-  _globals['_RUNCALIBRATIONREQUEST']._serialized_end=107
-  _globals['_CALIBRATIONRESULT']._serialized_start=109
-  _globals['_CALIBRATIONRESULT']._serialized_end=128
+  _globals['_RUNCALIBRATIONREQUEST']._serialized_start=251
+  _globals['_RUNCALIBRATIONREQUEST']._serialized_end=960
+  _globals['_VARIEDKEYS']._serialized_start=962
+  _globals['_VARIEDKEYS']._serialized_end=1054
+  _globals['_TARGETCURVE']._serialized_start=1056
+  _globals['_TARGETCURVE']._serialized_end=1122
+  _globals['_MEASUREDMODE']._serialized_start=1125
+  _globals['_MEASUREDMODE']._serialized_end=1272
+  _globals['_CALIBRATIONRESULT']._serialized_start=1275
+  _globals['_CALIBRATIONRESULT']._serialized_end=2152
+  _globals['_CALIBRATEDPARAMETER']._serialized_start=2155
+  _globals['_CALIBRATEDPARAMETER']._serialized_end=2452
+  _globals['_MATCHEDSERIES']._serialized_start=2454
+  _globals['_MATCHEDSERIES']._serialized_end=2516
+  _globals['_MATCHEDMODE']._serialized_start=2519
+  _globals['_MATCHEDMODE']._serialized_end=2734
+  _globals['_FRAGILITYSHIFT']._serialized_start=2737
+  _globals['_FRAGILITYSHIFT']._serialized_end=2914
+  _globals['_MATCHEDRUN']._serialized_start=2917
+  _globals['_MATCHEDRUN']._serialized_end=3153
+  _globals['_DRIFTERRORS']._serialized_start=3156
+  _globals['_DRIFTERRORS']._serialized_end=3318
 # @@protoc_insertion_point(module_scope)

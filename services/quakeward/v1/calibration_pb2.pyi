@@ -3,8 +3,17 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from quakeward.v1 import analysis_pb2 as _analysis_pb2
+from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
+from quakeward.v1 import engines_pb2 as _engines_pb2
+from quakeward.v1 import fragility_pb2 as _fragility_pb2
+from quakeward.v1 import model_pb2 as _model_pb2
+from quakeward.v1 import records_pb2 as _records_pb2
+from quakeward.v1 import structural_pb2 as _structural_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -22,33 +31,616 @@ class RunCalibrationRequest(_message.Message):
 
     PARENT_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    MODEL_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    TARGET_MODEL_FIELD_NUMBER: _builtins.int
+    TARGET_CURVE_FIELD_NUMBER: _builtins.int
+    MEASURED_MODES_FIELD_NUMBER: _builtins.int
+    VARY_FIELD_NUMBER: _builtins.int
+    PUSH_FIELD_NUMBER: _builtins.int
+    DRIFT_WEIGHT_FIELD_NUMBER: _builtins.int
+    FREQUENCY_WEIGHT_FIELD_NUMBER: _builtins.int
+    SHAPE_WEIGHT_FIELD_NUMBER: _builtins.int
+    POPULATION_FIELD_NUMBER: _builtins.int
+    GENERATIONS_FIELD_NUMBER: _builtins.int
+    SEED_FIELD_NUMBER: _builtins.int
+    RECORDS_FIELD_NUMBER: _builtins.int
+    INTENSITY_FIELD_NUMBER: _builtins.int
+    HISTORIES_FIELD_NUMBER: _builtins.int
+    SCALES_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
+    drift_weight: _builtins.float
+    """Beside the curve's weight of 1. Each is 0.3 unless given."""
+    frequency_weight: _builtins.float
+    shape_weight: _builtins.float
+    population: _builtins.int
+    """100 unless given."""
+    generations: _builtins.int
+    """70 unless given. With 0, the model is only compared with the target, and its parameters ranked."""
+    seed: _builtins.int
+    intensity: _builtins.str
+    """Of the fragility curves. Unless given, SA at the calibrated model's first period."""
+    histories: _builtins.int
+    """How many of the records to run the target model under. Unless given, all on the native engine, and none
+    on OpenSees.
+    """
+    @_builtins.property
+    def model(self) -> _model_pb2.Model: ...
+    @_builtins.property
+    def options(self) -> _engines_pb2.AnalysisOptions:
+        """The engine is the model's. A target model runs natively wherever it can."""
+
+    @_builtins.property
+    def target_model(self) -> _model_pb2.Model:
+        """One of the two."""
+
+    @_builtins.property
+    def target_curve(self) -> Global___TargetCurve: ...
+    @_builtins.property
+    def measured_modes(self) -> _containers.RepeatedCompositeFieldContainer[Global___MeasuredMode]:
+        """They take the place of a target model's own."""
+
+    @_builtins.property
+    def vary(self) -> _containers.RepeatedCompositeFieldContainer[Global___VariedKeys]: ...
+    @_builtins.property
+    def push(self) -> _structural_pb2.Push:
+        """With no roof drift, a curve is matched to its end, and a model up to the last limit state."""
+
+    @_builtins.property
+    def records(self) -> _containers.RepeatedCompositeFieldContainer[_records_pb2.Record]:
+        """With none, fragility and time histories are left out."""
+
+    @_builtins.property
+    def scales(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Factors on those records. 1 unless given."""
+
     def __init__(
         self,
         *,
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
+        model: _model_pb2.Model | None = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
+        target_model: _model_pb2.Model | None = ...,
+        target_curve: Global___TargetCurve | None = ...,
+        measured_modes: _abc.Iterable[Global___MeasuredMode] | None = ...,
+        vary: _abc.Iterable[Global___VariedKeys] | None = ...,
+        push: _structural_pb2.Push | None = ...,
+        drift_weight: _builtins.float | None = ...,
+        frequency_weight: _builtins.float | None = ...,
+        shape_weight: _builtins.float | None = ...,
+        population: _builtins.int | None = ...,
+        generations: _builtins.int | None = ...,
+        seed: _builtins.int = ...,
+        records: _abc.Iterable[_records_pb2.Record] | None = ...,
+        intensity: _builtins.str = ...,
+        histories: _builtins.int | None = ...,
+        scales: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_drift_weight", b"_drift_weight", "_frequency_weight", b"_frequency_weight", "_generations", b"_generations", "_histories", b"_histories", "_population", b"_population", "_shape_weight", b"_shape_weight", "drift_weight", b"drift_weight", "frequency_weight", b"frequency_weight", "generations", b"generations", "histories", b"histories", "model", b"model", "options", b"options", "population", b"population", "push", b"push", "shape_weight", b"shape_weight", "target_curve", b"target_curve", "target_model", b"target_model"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_drift_weight", b"_drift_weight", "_frequency_weight", b"_frequency_weight", "_generations", b"_generations", "_histories", b"_histories", "_population", b"_population", "_shape_weight", b"_shape_weight", "drift_weight", b"drift_weight", "frequency_weight", b"frequency_weight", "generations", b"generations", "histories", b"histories", "intensity", b"intensity", "measured_modes", b"measured_modes", "model", b"model", "options", b"options", "parent", b"parent", "population", b"population", "push", b"push", "records", b"records", "request_id", b"request_id", "scales", b"scales", "seed", b"seed", "shape_weight", b"shape_weight", "target_curve", b"target_curve", "target_model", b"target_model", "vary", b"vary"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__drift_weight: _TypeAlias = _typing.Literal["drift_weight"]  # noqa: Y015
+    _WhichOneofArgType__drift_weight: _TypeAlias = _typing.Literal["_drift_weight", b"_drift_weight"]  # noqa: Y015
+    _WhichOneofReturnType__frequency_weight: _TypeAlias = _typing.Literal["frequency_weight"]  # noqa: Y015
+    _WhichOneofArgType__frequency_weight: _TypeAlias = _typing.Literal["_frequency_weight", b"_frequency_weight"]  # noqa: Y015
+    _WhichOneofReturnType__generations: _TypeAlias = _typing.Literal["generations"]  # noqa: Y015
+    _WhichOneofArgType__generations: _TypeAlias = _typing.Literal["_generations", b"_generations"]  # noqa: Y015
+    _WhichOneofReturnType__histories: _TypeAlias = _typing.Literal["histories"]  # noqa: Y015
+    _WhichOneofArgType__histories: _TypeAlias = _typing.Literal["_histories", b"_histories"]  # noqa: Y015
+    _WhichOneofReturnType__population: _TypeAlias = _typing.Literal["population"]  # noqa: Y015
+    _WhichOneofArgType__population: _TypeAlias = _typing.Literal["_population", b"_population"]  # noqa: Y015
+    _WhichOneofReturnType__shape_weight: _TypeAlias = _typing.Literal["shape_weight"]  # noqa: Y015
+    _WhichOneofArgType__shape_weight: _TypeAlias = _typing.Literal["_shape_weight", b"_shape_weight"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__drift_weight) -> _WhichOneofReturnType__drift_weight | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__frequency_weight) -> _WhichOneofReturnType__frequency_weight | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__generations) -> _WhichOneofReturnType__generations | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__histories) -> _WhichOneofReturnType__histories | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__population) -> _WhichOneofReturnType__population | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__shape_weight) -> _WhichOneofReturnType__shape_weight | None: ...
+
+Global___RunCalibrationRequest: _TypeAlias = RunCalibrationRequest  # noqa: Y015
+
+@_typing.final
+class VariedKeys(_message.Message):
+    """Each key that the paths match is a parameter of its own, unless they vary together."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PATHS_FIELD_NUMBER: _builtins.int
+    LOW_FIELD_NUMBER: _builtins.int
+    HIGH_FIELD_NUMBER: _builtins.int
+    AS_FACTORS_FIELD_NUMBER: _builtins.int
+    TOGETHER_FIELD_NUMBER: _builtins.int
+    low: _builtins.float
+    high: _builtins.float
+    as_factors: _builtins.bool
+    """The bounds multiply the model's own values."""
+    together: _builtins.bool
+    """The keys share one value, or with as_factors, one factor."""
+    @_builtins.property
+    def paths(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Such as "storeys.*.stiffness_kn_per_m". Entries count from 1."""
+
+    def __init__(
+        self,
+        *,
+        paths: _abc.Iterable[_builtins.str] | None = ...,
+        low: _builtins.float = ...,
+        high: _builtins.float = ...,
+        as_factors: _builtins.bool = ...,
+        together: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["as_factors", b"as_factors", "high", b"high", "low", b"low", "paths", b"paths", "together", b"together"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___RunCalibrationRequest: _TypeAlias = RunCalibrationRequest  # noqa: Y015
+Global___VariedKeys: _TypeAlias = VariedKeys  # noqa: Y015
+
+@_typing.final
+class TargetCurve(_message.Message):
+    """A pushover curve from any program or test. The origin may be left out."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ROOF_M_FIELD_NUMBER: _builtins.int
+    BASE_SHEAR_KN_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    @_builtins.property
+    def roof_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def base_shear_kn(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        roof_m: _abc.Iterable[_builtins.float] | None = ...,
+        base_shear_kn: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base_shear_kn", b"base_shear_kn", "name", b"name", "roof_m", b"roof_m"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TargetCurve: _TypeAlias = TargetCurve  # noqa: Y015
+
+@_typing.final
+class MeasuredMode(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FREQUENCY_HZ_FIELD_NUMBER: _builtins.int
+    NUMBER_FIELD_NUMBER: _builtins.int
+    DIRECTION_FIELD_NUMBER: _builtins.int
+    FLOORS_FIELD_NUMBER: _builtins.int
+    SHAPE_FIELD_NUMBER: _builtins.int
+    frequency_hz: _builtins.float
+    number: _builtins.int
+    """Among the modes of its direction, from 1. Unless given, the next one."""
+    direction: _structural_pb2.ModeDirection.ValueType
+    """That of the push unless given."""
+    @_builtins.property
+    def floors(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Where the shape was measured. Unless given, at every floor from the first."""
+
+    @_builtins.property
+    def shape(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        frequency_hz: _builtins.float = ...,
+        number: _builtins.int | None = ...,
+        direction: _structural_pb2.ModeDirection.ValueType = ...,
+        floors: _abc.Iterable[_builtins.int] | None = ...,
+        shape: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_number", b"_number", "number", b"number"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_number", b"_number", "direction", b"direction", "floors", b"floors", "frequency_hz", b"frequency_hz", "number", b"number", "shape", b"shape"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__number: _TypeAlias = _typing.Literal["number"]  # noqa: Y015
+    _WhichOneofArgType__number: _TypeAlias = _typing.Literal["_number", b"_number"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__number) -> _WhichOneofReturnType__number | None: ...
+
+Global___MeasuredMode: _TypeAlias = MeasuredMode  # noqa: Y015
 
 @_typing.final
 class CalibrationResult(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    MODEL_FIELD_NUMBER: _builtins.int
+    ENGINE_FIELD_NUMBER: _builtins.int
+    ASSUMPTIONS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    PROVENANCE_FIELD_NUMBER: _builtins.int
+    CALIBRATED_FIELD_NUMBER: _builtins.int
+    TARGET_NAME_FIELD_NUMBER: _builtins.int
+    RMS_BEFORE_FIELD_NUMBER: _builtins.int
+    RMS_AFTER_FIELD_NUMBER: _builtins.int
+    PARAMETERS_FIELD_NUMBER: _builtins.int
+    ROOF_M_FIELD_NUMBER: _builtins.int
+    BASE_SHEAR_KN_FIELD_NUMBER: _builtins.int
+    FINAL_DRIFTS_FIELD_NUMBER: _builtins.int
+    MODES_FIELD_NUMBER: _builtins.int
+    MISFIT_BEFORE_FIELD_NUMBER: _builtins.int
+    MISFIT_AFTER_FIELD_NUMBER: _builtins.int
+    MISFIT_BY_GENERATION_FIELD_NUMBER: _builtins.int
+    EVALUATIONS_FIELD_NUMBER: _builtins.int
+    FAILED_EVALUATIONS_FIELD_NUMBER: _builtins.int
+    FRAGILITY_BEFORE_FIELD_NUMBER: _builtins.int
+    FRAGILITY_AFTER_FIELD_NUMBER: _builtins.int
+    FRAGILITY_SHIFTS_FIELD_NUMBER: _builtins.int
+    RUNS_FIELD_NUMBER: _builtins.int
+    DRIFT_ERRORS_FIELD_NUMBER: _builtins.int
+    engine: _engines_pb2.Engine.ValueType
+    target_name: _builtins.str
+    rms_before: _builtins.float
+    """Of base shear, in kN, over roof_m."""
+    rms_after: _builtins.float
+    misfit_before: _builtins.float
+    """What the search minimises: the weighted relative errors, as a root sum of squares."""
+    misfit_after: _builtins.float
+    evaluations: _builtins.int
+    """Distinct candidates, and those among them that were refused or did not converge."""
+    failed_evaluations: _builtins.int
+    @_builtins.property
+    def model(self) -> _model_pb2.Model:
+        """As it was given."""
+
+    @_builtins.property
+    def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def provenance(self) -> _artefacts_pb2.Provenance: ...
+    @_builtins.property
+    def calibrated(self) -> _model_pb2.Model: ...
+    @_builtins.property
+    def parameters(self) -> _containers.RepeatedCompositeFieldContainer[Global___CalibratedParameter]: ...
+    @_builtins.property
+    def roof_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The points at which the curves are compared."""
+
+    @_builtins.property
+    def base_shear_kn(self) -> Global___MatchedSeries: ...
+    @_builtins.property
+    def final_drifts(self) -> Global___MatchedSeries:
+        """Each storey's drift at the last point, where the target is a model with the same storeys."""
+
+    @_builtins.property
+    def modes(self) -> _containers.RepeatedCompositeFieldContainer[Global___MatchedMode]: ...
+    @_builtins.property
+    def misfit_by_generation(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The least so far."""
+
+    @_builtins.property
+    def fragility_before(self) -> _fragility_pb2.FragilityResult: ...
+    @_builtins.property
+    def fragility_after(self) -> _fragility_pb2.FragilityResult: ...
+    @_builtins.property
+    def fragility_shifts(self) -> _containers.RepeatedCompositeFieldContainer[Global___FragilityShift]: ...
+    @_builtins.property
+    def runs(self) -> _containers.RepeatedCompositeFieldContainer[Global___MatchedRun]:
+        """Time histories of the target and of the model."""
+
+    @_builtins.property
+    def drift_errors(self) -> Global___DriftErrors: ...
     def __init__(
         self,
+        *,
+        model: _model_pb2.Model | None = ...,
+        engine: _engines_pb2.Engine.ValueType = ...,
+        assumptions: _abc.Iterable[_builtins.str] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        provenance: _artefacts_pb2.Provenance | None = ...,
+        calibrated: _model_pb2.Model | None = ...,
+        target_name: _builtins.str = ...,
+        rms_before: _builtins.float = ...,
+        rms_after: _builtins.float = ...,
+        parameters: _abc.Iterable[Global___CalibratedParameter] | None = ...,
+        roof_m: _abc.Iterable[_builtins.float] | None = ...,
+        base_shear_kn: Global___MatchedSeries | None = ...,
+        final_drifts: Global___MatchedSeries | None = ...,
+        modes: _abc.Iterable[Global___MatchedMode] | None = ...,
+        misfit_before: _builtins.float = ...,
+        misfit_after: _builtins.float = ...,
+        misfit_by_generation: _abc.Iterable[_builtins.float] | None = ...,
+        evaluations: _builtins.int = ...,
+        failed_evaluations: _builtins.int = ...,
+        fragility_before: _fragility_pb2.FragilityResult | None = ...,
+        fragility_after: _fragility_pb2.FragilityResult | None = ...,
+        fragility_shifts: _abc.Iterable[Global___FragilityShift] | None = ...,
+        runs: _abc.Iterable[Global___MatchedRun] | None = ...,
+        drift_errors: Global___DriftErrors | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["base_shear_kn", b"base_shear_kn", "calibrated", b"calibrated", "drift_errors", b"drift_errors", "final_drifts", b"final_drifts", "fragility_after", b"fragility_after", "fragility_before", b"fragility_before", "model", b"model", "provenance", b"provenance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "base_shear_kn", b"base_shear_kn", "calibrated", b"calibrated", "drift_errors", b"drift_errors", "engine", b"engine", "evaluations", b"evaluations", "failed_evaluations", b"failed_evaluations", "final_drifts", b"final_drifts", "fragility_after", b"fragility_after", "fragility_before", b"fragility_before", "fragility_shifts", b"fragility_shifts", "misfit_after", b"misfit_after", "misfit_before", b"misfit_before", "misfit_by_generation", b"misfit_by_generation", "model", b"model", "modes", b"modes", "parameters", b"parameters", "provenance", b"provenance", "rms_after", b"rms_after", "rms_before", b"rms_before", "roof_m", b"roof_m", "runs", b"runs", "target_name", b"target_name", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CalibrationResult: _TypeAlias = CalibrationResult  # noqa: Y015
+
+@_typing.final
+class CalibratedParameter(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    KEYS_FIELD_NUMBER: _builtins.int
+    IS_FACTOR_FIELD_NUMBER: _builtins.int
+    LOW_FIELD_NUMBER: _builtins.int
+    HIGH_FIELD_NUMBER: _builtins.int
+    INITIAL_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    SENSITIVITY_FIELD_NUMBER: _builtins.int
+    FREQUENCY_SENSITIVITY_FIELD_NUMBER: _builtins.int
+    RANK_FIELD_NUMBER: _builtins.int
+    AT_BOUND_FIELD_NUMBER: _builtins.int
+    IDENTIFIABLE_FIELD_NUMBER: _builtins.int
+    CONFOUNDED_WITH_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    is_factor: _builtins.bool
+    """The values below are factors on those of the keys."""
+    low: _builtins.float
+    high: _builtins.float
+    initial: _builtins.float
+    """Absent if the keys were unset, or differed."""
+    value: _builtins.float
+    sensitivity: _builtins.float
+    """Relative changes over a relative change in the parameter, at the start: in all that is matched, weighted
+    as in the misfit, and in the first frequency.
+    """
+    frequency_sensitivity: _builtins.float
+    rank: _builtins.int
+    """By sensitivity, from 1."""
+    at_bound: _builtins.bool
+    identifiable: _builtins.bool
+    """False if a markedly different value fits about as well. Absent if there was no search."""
+    @_builtins.property
+    def keys(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def confounded_with(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The parameters that make up for that difference."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        keys: _abc.Iterable[_builtins.str] | None = ...,
+        is_factor: _builtins.bool = ...,
+        low: _builtins.float = ...,
+        high: _builtins.float = ...,
+        initial: _builtins.float | None = ...,
+        value: _builtins.float = ...,
+        sensitivity: _builtins.float = ...,
+        frequency_sensitivity: _builtins.float = ...,
+        rank: _builtins.int = ...,
+        at_bound: _builtins.bool = ...,
+        identifiable: _builtins.bool | None = ...,
+        confounded_with: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_identifiable", b"_identifiable", "_initial", b"_initial", "identifiable", b"identifiable", "initial", b"initial"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_identifiable", b"_identifiable", "_initial", b"_initial", "at_bound", b"at_bound", "confounded_with", b"confounded_with", "frequency_sensitivity", b"frequency_sensitivity", "high", b"high", "identifiable", b"identifiable", "initial", b"initial", "is_factor", b"is_factor", "keys", b"keys", "low", b"low", "name", b"name", "rank", b"rank", "sensitivity", b"sensitivity", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__identifiable: _TypeAlias = _typing.Literal["identifiable"]  # noqa: Y015
+    _WhichOneofArgType__identifiable: _TypeAlias = _typing.Literal["_identifiable", b"_identifiable"]  # noqa: Y015
+    _WhichOneofReturnType__initial: _TypeAlias = _typing.Literal["initial"]  # noqa: Y015
+    _WhichOneofArgType__initial: _TypeAlias = _typing.Literal["_initial", b"_initial"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__identifiable) -> _WhichOneofReturnType__identifiable | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__initial) -> _WhichOneofReturnType__initial | None: ...
+
+Global___CalibratedParameter: _TypeAlias = CalibratedParameter  # noqa: Y015
+
+@_typing.final
+class MatchedSeries(_message.Message):
+    """One quantity of the target, and of the model before and after."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TARGET_FIELD_NUMBER: _builtins.int
+    BEFORE_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def target(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def before(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def after(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        target: _abc.Iterable[_builtins.float] | None = ...,
+        before: _abc.Iterable[_builtins.float] | None = ...,
+        after: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before", "target", b"target"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MatchedSeries: _TypeAlias = MatchedSeries  # noqa: Y015
+
+@_typing.final
+class MatchedMode(_message.Message):
+    """A mode of the target, and the model's mode of the same direction and number."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DIRECTION_FIELD_NUMBER: _builtins.int
+    NUMBER_FIELD_NUMBER: _builtins.int
+    TARGET_HZ_FIELD_NUMBER: _builtins.int
+    BEFORE_HZ_FIELD_NUMBER: _builtins.int
+    AFTER_HZ_FIELD_NUMBER: _builtins.int
+    ERROR_BEFORE_FIELD_NUMBER: _builtins.int
+    ERROR_AFTER_FIELD_NUMBER: _builtins.int
+    MAC_BEFORE_FIELD_NUMBER: _builtins.int
+    MAC_AFTER_FIELD_NUMBER: _builtins.int
+    direction: _structural_pb2.ModeDirection.ValueType
+    number: _builtins.int
+    target_hz: _builtins.float
+    before_hz: _builtins.float
+    after_hz: _builtins.float
+    error_before: _builtins.float
+    """The model's frequency over the target's, less 1."""
+    error_after: _builtins.float
+    @_builtins.property
+    def mac_before(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Its row of the MAC matrix: one entry for each matched mode of the model. Empty if it has no shape."""
+
+    @_builtins.property
+    def mac_after(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        direction: _structural_pb2.ModeDirection.ValueType = ...,
+        number: _builtins.int = ...,
+        target_hz: _builtins.float = ...,
+        before_hz: _builtins.float = ...,
+        after_hz: _builtins.float = ...,
+        error_before: _builtins.float = ...,
+        error_after: _builtins.float = ...,
+        mac_before: _abc.Iterable[_builtins.float] | None = ...,
+        mac_after: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after_hz", b"after_hz", "before_hz", b"before_hz", "direction", b"direction", "error_after", b"error_after", "error_before", b"error_before", "mac_after", b"mac_after", "mac_before", b"mac_before", "number", b"number", "target_hz", b"target_hz"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MatchedMode: _TypeAlias = MatchedMode  # noqa: Y015
+
+@_typing.final
+class FragilityShift(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATE_FIELD_NUMBER: _builtins.int
+    MEDIAN_BEFORE_FIELD_NUMBER: _builtins.int
+    MEDIAN_AFTER_FIELD_NUMBER: _builtins.int
+    PROBABILITY_CHANGE_FIELD_NUMBER: _builtins.int
+    state: _builtins.str
+    median_before: _builtins.float
+    """In g."""
+    median_after: _builtins.float
+    probability_change: _builtins.float
+    """The greatest at any intensity, after less before."""
+    def __init__(
+        self,
+        *,
+        state: _builtins.str = ...,
+        median_before: _builtins.float | None = ...,
+        median_after: _builtins.float | None = ...,
+        probability_change: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_median_after", b"_median_after", "_median_before", b"_median_before", "_probability_change", b"_probability_change", "median_after", b"median_after", "median_before", b"median_before", "probability_change", b"probability_change"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_median_after", b"_median_after", "_median_before", b"_median_before", "_probability_change", b"_probability_change", "median_after", b"median_after", "median_before", b"median_before", "probability_change", b"probability_change", "state", b"state"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__median_after: _TypeAlias = _typing.Literal["median_after"]  # noqa: Y015
+    _WhichOneofArgType__median_after: _TypeAlias = _typing.Literal["_median_after", b"_median_after"]  # noqa: Y015
+    _WhichOneofReturnType__median_before: _TypeAlias = _typing.Literal["median_before"]  # noqa: Y015
+    _WhichOneofArgType__median_before: _TypeAlias = _typing.Literal["_median_before", b"_median_before"]  # noqa: Y015
+    _WhichOneofReturnType__probability_change: _TypeAlias = _typing.Literal["probability_change"]  # noqa: Y015
+    _WhichOneofArgType__probability_change: _TypeAlias = _typing.Literal["_probability_change", b"_probability_change"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__median_after) -> _WhichOneofReturnType__median_after | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__median_before) -> _WhichOneofReturnType__median_before | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__probability_change) -> _WhichOneofReturnType__probability_change | None: ...
+
+Global___FragilityShift: _TypeAlias = FragilityShift  # noqa: Y015
+
+@_typing.final
+class MatchedRun(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECORD_FIELD_NUMBER: _builtins.int
+    SCALE_FIELD_NUMBER: _builtins.int
+    TARGET_STATUS_FIELD_NUMBER: _builtins.int
+    STATUS_BEFORE_FIELD_NUMBER: _builtins.int
+    STATUS_AFTER_FIELD_NUMBER: _builtins.int
+    PEAK_DRIFTS_FIELD_NUMBER: _builtins.int
+    record: _builtins.str
+    scale: _builtins.float
+    target_status: _analysis_pb2.RunStatus.ValueType
+    status_before: _analysis_pb2.RunStatus.ValueType
+    status_after: _analysis_pb2.RunStatus.ValueType
+    @_builtins.property
+    def peak_drifts(self) -> Global___MatchedSeries:
+        """Each storey's, or only the building's where the storeys differ."""
+
+    def __init__(
+        self,
+        *,
+        record: _builtins.str = ...,
+        scale: _builtins.float = ...,
+        target_status: _analysis_pb2.RunStatus.ValueType = ...,
+        status_before: _analysis_pb2.RunStatus.ValueType = ...,
+        status_after: _analysis_pb2.RunStatus.ValueType = ...,
+        peak_drifts: Global___MatchedSeries | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["peak_drifts", b"peak_drifts"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["peak_drifts", b"peak_drifts", "record", b"record", "scale", b"scale", "status_after", b"status_after", "status_before", b"status_before", "target_status", b"target_status"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MatchedRun: _TypeAlias = MatchedRun  # noqa: Y015
+
+@_typing.final
+class DriftErrors(_message.Message):
+    """Means of the relative error's size, over the runs in which the target stood and none failed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RUNS_FIELD_NUMBER: _builtins.int
+    PEAK_BEFORE_FIELD_NUMBER: _builtins.int
+    PEAK_AFTER_FIELD_NUMBER: _builtins.int
+    STOREYS_BEFORE_FIELD_NUMBER: _builtins.int
+    STOREYS_AFTER_FIELD_NUMBER: _builtins.int
+    runs: _builtins.int
+    peak_before: _builtins.float
+    """In the building's peak drift."""
+    peak_after: _builtins.float
+    storeys_before: _builtins.float
+    """In each storey's."""
+    storeys_after: _builtins.float
+    def __init__(
+        self,
+        *,
+        runs: _builtins.int = ...,
+        peak_before: _builtins.float = ...,
+        peak_after: _builtins.float = ...,
+        storeys_before: _builtins.float | None = ...,
+        storeys_after: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_storeys_after", b"_storeys_after", "_storeys_before", b"_storeys_before", "storeys_after", b"storeys_after", "storeys_before", b"storeys_before"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_storeys_after", b"_storeys_after", "_storeys_before", b"_storeys_before", "peak_after", b"peak_after", "peak_before", b"peak_before", "runs", b"runs", "storeys_after", b"storeys_after", "storeys_before", b"storeys_before"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__storeys_after: _TypeAlias = _typing.Literal["storeys_after"]  # noqa: Y015
+    _WhichOneofArgType__storeys_after: _TypeAlias = _typing.Literal["_storeys_after", b"_storeys_after"]  # noqa: Y015
+    _WhichOneofReturnType__storeys_before: _TypeAlias = _typing.Literal["storeys_before"]  # noqa: Y015
+    _WhichOneofArgType__storeys_before: _TypeAlias = _typing.Literal["_storeys_before", b"_storeys_before"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__storeys_after) -> _WhichOneofReturnType__storeys_after | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__storeys_before) -> _WhichOneofReturnType__storeys_before | None: ...
+
+Global___DriftErrors: _TypeAlias = DriftErrors  # noqa: Y015
