@@ -107,8 +107,8 @@ def calibrate(
     measured = modes or (numbers(frequencies, "--frequencies") if frequencies else ())
     scales, options = numbers(shaking.scale, "--scale"), analysing.options()
     client = session.connect(ray=analysing.ray)
-    # The sheet is the target's: a workbook of records has other ones.
-    read = replace(reading, sheet=None).read
+    # A sheet is the target's, if that is a table.
+    read = (reading if target.suffix.lower() in (".toml", ".json") else replace(reading, sheet=None)).read
     result = client.calibrate(
         model,
         target,

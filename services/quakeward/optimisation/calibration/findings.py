@@ -104,11 +104,19 @@ def matched_modes(target: Target, before: PushoverTable, after: PushoverTable) -
     return found
 
 
+def reach_warnings(target: Target, whose: str, table: PushoverTable) -> list[str]:
+    end, reach = table.end_roof_m[0], target.curve.roof_m[-1]
+    return [
+        f"The curve of {whose} ends at {end:.3g} m, short of the target's {reach:.3g} m. "
+        "Its RMS error takes the last base shear for the rest."
+    ] * bool(end < 0.99 * reach)
+
+
 def fit_warnings(
     target: Target, before: PushoverTable, after: PushoverTable, candidates: Candidates
 ) -> list[str]:
     old, new = target.rms_kn(before)[0], target.rms_kn(after)[0]
-    peak, reach, warnings = target.curve.base_shear_kn.max(), target.curve.roof_m[-1], []
+    peak, warnings = target.curve.base_shear_kn.max(), []
     if new > old + 1e-3 * peak:
         warnings.append(
             f"The RMS error rose from {old:.4g} to {new:.4g} kN. Either the bounds leave out the model's own "
@@ -119,12 +127,6 @@ def fit_warnings(
             f"The RMS error is still {new / peak:.0%} of the peak base shear. Check the target's units "
             "and load pattern, widen the bounds, or vary other keys."
         )
-    for which, table in (("model as given", before), ("calibrated model", after)):
-        if table.end_roof_m[0] < 0.99 * reach:
-            warnings.append(
-                f"The curve of the {which} ends at {table.end_roof_m[0]:.3g} m, short of the target's "
-                f"{reach:.3g} m. Its RMS error takes the last base shear for the rest."
-            )
     if candidates.failed:
         warnings.append(
             f"{candidates.failed:,} of {len(candidates):,} candidates could not be analysed, and were "

@@ -129,11 +129,17 @@ async def run(job: Job, request: RunCalibrationRequest) -> CalibrationResult:
     warnings += calibrated.pushover.warnings
     warnings += correlation.pairing_warnings(target.modes, calibrated.modal.modes)
     warnings += findings.parameter_warnings(parameters, found or {})
-    warnings += findings.fit_warnings(target, before, after, candidates) if request.generations else []
+    warnings += findings.reach_warnings(target, "the model as given", before)
     followed: dict[str, Any] = {}
+    if request.generations:
+        warnings += findings.reach_warnings(target, "the calibrated model", after)
+        warnings += findings.fit_warnings(target, before, after, candidates)
     if request.generations and request.records:
-        followed |= await _fragility(job, request, calibrated.modal, warnings)
-        followed |= await _histories(job, request, detailed, calibrated.modal.model, warnings)
+        try:
+            followed |= await _fragility(job, request, calibrated.modal, warnings)
+            followed |= await _histories(job, request, detailed, calibrated.modal.model, warnings)
+        except InputError as error:  # no reason to lose the calibration
+            warnings.append(f"The comparison under the records was not finished: {error}")
 
     def series(of_target: Floats, old: Floats, new: Floats) -> MatchedSeries:
         return MatchedSeries(target=of_target.tolist(), before=old.tolist(), after=new.tolist())
@@ -156,7 +162,7 @@ async def run(job: Job, request: RunCalibrationRequest) -> CalibrationResult:
         modes=findings.matched_modes(target, before, after),
         misfit_before=search.lengths(target.residuals(before))[0],
         misfit_after=search.lengths(target.residuals(after))[0],
-        misfit_by_generation=history[np.isfinite(history)].tolist(),
+        misfit_by_generation=history.tolist(),
         evaluations=len(candidates),
         failed_evaluations=candidates.failed,
         assumptions=[*findings.assumptions(request, target), *calibrated.modal.assumptions],

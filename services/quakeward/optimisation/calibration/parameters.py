@@ -88,7 +88,8 @@ class Space:
     def steps(self, design: Floats, share: float, most: float) -> Floats:
         """Moves in the cube that change each parameter by `share`, but by at least 1 if it is a count."""
         moves = np.minimum(share * self.per_unit_change(design), most)
-        return np.maximum(moves, self.whole / self._span)
+        least: Floats = self.whole / self._span
+        return np.maximum(moves, least)
 
     def key_values(self, design: Floats) -> list[float]:
         pairs = zip(self.parameters, design.tolist(), strict=True)

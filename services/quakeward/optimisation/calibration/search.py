@@ -71,14 +71,14 @@ async def evolve(
     candidates: Candidates, population: int, generations: int, seed: int, report: Report
 ) -> tuple[Floats, Floats]:
     """The best design, and the least misfit by the end of each generation."""
-    space = candidates.space
+    space, any_sound = candidates.space, False
 
     async def evaluate(points: Floats) -> Scores:
+        nonlocal any_sound
         misfits = await candidates.misfits(space.designs(points))
-        if candidates.failed == len(candidates):
+        if not (any_sound := any_sound or bool(np.isfinite(misfits).any())):
             raise InputError(
-                f"none of the first {len(candidates)} candidates could be analysed: "
-                f"{candidates.first_failure}",
+                f"none of the first {len(points)} candidates could be analysed: {candidates.first_failure}",
                 "Check the bounds and their units.",
                 place="vary",
             )
@@ -93,7 +93,7 @@ async def evolve(
         starts=space.points(space.start)[None],
     )
     trials = await minimise(evaluate, search, report)
-    return space.designs(trials.designs[trials.best]), trials.history
+    return candidates.best, trials.history
 
 
 def neighbours(space: Space, design: Floats, share: float) -> Floats:
