@@ -8,14 +8,14 @@ from quakeward.core.models import Model
 from quakeward.screening.buildings import Building
 from quakeward.screening.curves import HIGHEST_INTENSITY_G
 from quakeward.screening.modelling import Representation
-from quakeward.screening.oscillators import rounded
+from quakeward.screening.oscillators import FIRST_MODE_SHARE, rounded
 from quakeward.screening.region import Region
 from quakeward.screening.surveys import FALLS
 
 # Frames, which have bays to hold dampers and drift enough to work them.
 SUITABLE_TYPES = ("S1", "S2", "S4", "S5", "C1", "C3")
 
-_FLOOR_T_PER_M2, _USUAL_PLAN_M2, _FIRST_MODE_SHARE = 1.0, 300.0, 0.8
+_FLOOR_T_PER_M2, _USUAL_PLAN_M2 = 1.0, 300.0
 _POPULATION, _GENERATIONS = 8, 4
 
 
@@ -39,7 +39,7 @@ def with_mass(building: Building, each: Representation) -> tuple[Model, str]:
         f"{_FLOOR_T_PER_M2:g} t/m² on {'' if building.plan_area_m2 else 'assumed '}floors of {area:,.0f} m²"
     )
     note = f"The damper's force is in proportion to a mass of {mass_t:,.0f} t"
-    model = each.model.model_copy(update={"mass_t": rounded(_FIRST_MODE_SHARE * mass_t)})
+    model = each.model.model_copy(update={"mass_t": rounded(FIRST_MODE_SHARE * mass_t)})
     return model, f"{note}." if building.mass_t else f"{note}, from {basis}."
 
 

@@ -29,6 +29,7 @@ from quakeward.screening.classification import Classification
 
 # The classes of one type lengthen their period about so in Hazus's own table, as do the codes' formulas.
 PERIOD_EXPONENT = 0.75
+FIRST_MODE_SHARE = 0.8  # of the mass: Hazus's α₁ for moment frames
 # By a type's first letter, from Lu et al. (2014), as tabulated by NHERI SimCenter.
 _DAMPING = {"W": 0.10, "S": 0.05, "C": 0.07, "P": 0.07, "R": 0.10, "U": 0.10, "M": 0.05}
 _UNCLASSED_DAMPING, _UNCLASSED_KAPPA, _UNCLASSED_HEIGHT_M = 0.05, 0.5, 3.0

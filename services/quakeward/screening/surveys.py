@@ -20,7 +20,7 @@ from quakeward.core.units import GRAVITY
 from quakeward.screening.buildings import Building
 from quakeward.screening.classification import Classification, classify
 from quakeward.screening.modelling import Modelled, Representation, reason_of
-from quakeward.screening.oscillators import hazus_oscillator, limits_at, plateau, rounded
+from quakeward.screening.oscillators import FIRST_MODE_SHARE, hazus_oscillator, limits_at, plateau, rounded
 from quakeward.screening.taxonomy import read_taxonomy
 
 FALLS = (
@@ -100,7 +100,9 @@ def _oscillator(
     survey: Survey, frame: Classification, values: dict[str, float], direction: str, degrading: bool
 ) -> Oscillator:
     """Elastic and then plastic, with the first mode's period and mass and the greatest base shear."""
-    period_s, mass_t = values[outputs.period(direction)], values[outputs.effective_mass(direction)]
+    period_s = values[outputs.period(direction)]
+    # Twist can split the sway's mass between two modes, and either alone would overstate the strength.
+    mass_t = max(values[outputs.effective_mass(direction)], FIRST_MODE_SHARE * values["mass_t"])
     strength = max(values[outputs.base_shear(level, direction)] for level in outputs.LEVELS) / (
         mass_t * GRAVITY
     )

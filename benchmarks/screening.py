@@ -1,0 +1,71 @@
+"""Whole screenings, with start-up and every file, each on an empty home. This takes about half an hour."""
+
+import json
+import resource
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from examples.town.generate import buildings, write_inventory
+
+from benchmarks.measure import EXAMPLES, Row, command
+
+BERKELEY = EXAMPLES.parents[1] / "shared/data/reference/inventory/BerkeleyBuildings.csv"
+TOWN = EXAMPLES / "town"
+# How much more a building may cost among 100,000 than among 10,000.
+_LINEAR_WITHIN = 1.15
+
+
+@dataclass(frozen=True)
+class Screening:
+    seconds: float
+    processor_s: float
+    megabytes: float
+    models: int
+    analyses: int
+
+    def __str__(self) -> str:
+        return (
+            f"{self.seconds:,.0f} s ({self.processor_s:,.0f} s of processor time), {self.megabytes:,.0f} MB; "
+            f"{self.models:,} models, {self.analyses:,} time histories"
+        )
+
+
+def screen(inventory: Path, *arguments: object) -> Screening:
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    with tempfile.TemporaryDirectory() as folder:
+        places = "--home", Path(folder, "home"), "--out", Path(folder, "out")
+        seconds, megabytes, printed = command(["screen", inventory, *arguments, *places, "--json"])
+    after, result = resource.getrusage(resource.RUSAGE_CHILDREN), json.loads(printed)
+    if result["rejected"]:
+        raise SystemExit(f"{result['rejected']} rows of {inventory} were rejected")
+    used = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return Screening(seconds, used, megabytes, result["distinct_models"], result["analyses"])
+
+
+def all_different(count: int, hysteresis: str) -> Screening:
+    with tempfile.TemporaryDirectory() as folder:
+        write_inventory(inventory := Path(folder, "generated.csv"), buildings(count, all_differ=True))
+        found = screen(inventory, "--hazard", TOWN / "hazard", "--hysteresis", hysteresis)
+    if found.models != count:
+        raise SystemExit(f"only {found.models} of the {count} buildings differ")
+    return found
+
+
+def run() -> Iterator[Row]:
+    for hysteresis in ("bilinear", "degrading"):
+        all_different(8, hysteresis)  # may compile
+    if BERKELEY.is_file():
+        berkeley = screen(BERKELEY, "--hazard", "asce7:sds=1.5,sd1=0.9,tl=8")
+        yield Row("Screening Berkeley, 2,708 buildings", str(berkeley), "60 s", berkeley.seconds < 60)
+    yield Row("1,000 different buildings, degrading", str(all_different(1000, "degrading")))
+    small = all_different(10_000, "bilinear")
+    yield Row("10,000 different buildings, bilinear", str(small))
+    large = all_different(100_000, "bilinear")
+    met = large.seconds < 1200 and large.megabytes < 4096
+    yield Row("100,000 different buildings, bilinear", str(large), "20 min, 4 GB", met)
+    growth = large.processor_s / small.processor_s
+    yield Row(
+        "Ten times the buildings", f"{growth:.1f} times as long", "linear", growth < 10 * _LINEAR_WITHIN
+    )
