@@ -13,7 +13,13 @@ from quakeward.runtime.child import Child, channel_to_owner, python_module
 from quakeward.wire.statuses import from_status
 
 _MOST_PROCESSES = 8  # each takes about 200 MB
-_ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+_ENVIRONMENT = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    # glibc then keeps freed matrices for the next model, instead of faulting them in again.
+    "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+}
 
 
 class Interpreters:
@@ -60,7 +66,7 @@ class Interpreters:
                 if not child.channel.poll():  # an idle process only "speaks" by dying
                     return child
                 child.stop()
-        return Child(python_module(__name__), environment=os.environ | _ONE_CORE)
+        return Child(python_module(__name__), environment=os.environ | _ENVIRONMENT)
 
 
 def main() -> None:
