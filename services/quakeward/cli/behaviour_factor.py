@@ -1,9 +1,200 @@
-"""The commands for behaviour factor."""
+"""The commands `behaviour-factor predict`, `databank` and `fit`."""
 
-from typer import Typer
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-from quakeward.cli.session import Presenters
+from typer import Argument, Option, Typer
+
+from quakeward.cli.command import command
+from quakeward.cli.options import Analysing, Decimal, Reading, Sheet, numbers
+from quakeward.cli.session import Presenters, Session
+from quakeward.core.errors import InputError
+
+if TYPE_CHECKING:
+    from quakeward.client.client import Client
+    from quakeward.core.api.behaviour_factor import BehaviourFactorDatabankResult, BehaviourFactorFitResult
 
 app = Typer(help="The behaviour factor of eccentrically braced frames.", no_args_is_help=True)
 
-PRESENTERS: Presenters = {}
+# Some of these fields mean something else in other commands.
+_OPTIONS = {
+    "storeys": "--storeys",
+    "slenderness": "--slenderness",
+    "column_stiffness": "--column-stiffness",
+    "link_ratio": "--link-ratio",
+    "link_ratios": "--link-ratios",
+    "q": "--q",
+    "yield_roof_m": "--yield-roof",
+    "link_limits_rad": "--link-limits",
+    "steel_limits": "--steel-limits",
+    "opensees_checks": "--opensees-checks",
+    "max_scale": "--max-scale",
+    "records": "--records",
+}
+
+
+@contextmanager
+def _naming_options(table: Path | None = None) -> Iterator[None]:
+    """What concerns no option concerns the table."""
+    try:
+        yield
+    except InputError as error:
+        named = InputError.of(
+            problem
+            if problem.file
+            else replace(problem, place=_OPTIONS.get(problem.place.split(".")[0], problem.place))
+            for problem in error.problems
+        )
+        raise (
+            named.in_file(str(table)) if table and not any(p.place for p in named.problems) else named
+        ) from None
+
+
+@app.command()
+@command
+def predict(
+    session: Session,
+    storeys: Annotated[int, Option(metavar="N", help="The number of storeys.")],
+    slenderness: Annotated[float, Option(metavar="X", help="The braces' λ = (l/r) √(Fy/E) / π.")],
+    column_stiffness: Annotated[float, Option(metavar="X", help="α = nc Ic Ld / (nd Ad h³ cos²θ).")],
+    pulse_period: Annotated[float, Option(metavar="S", help="The period of the ground's velocity pulse.")],
+    link_ratio: Annotated[float, Option(metavar="X", help="The link's length over the bay's.")],
+    ductility: Annotated[
+        float | None, Option(metavar="X", help="The peak roof displacement over that at first link yield.")
+    ] = None,
+    q: Annotated[
+        float | None, Option("--q", metavar="X", help="The behaviour factor, to find the ductility.")
+    ] = None,
+    yield_roof: Annotated[
+        float | None,
+        Option(metavar="M", help="The roof displacement at first link yield, to find the peak one."),
+    ] = None,
+    constants: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A fit's constants.toml. Unless given, the published constants."),
+    ] = None,
+) -> None:
+    """q from the roof ductility, or the ductility and roof displacement from q."""
+    from quakeward.report import behaviour_factor as report
+
+    with _naming_options():
+        result = session.connect().behaviour_factor(
+            storeys=storeys,
+            slenderness=slenderness,
+            column_stiffness=column_stiffness,
+            pulse_period_s=pulse_period,
+            link_ratio=link_ratio,
+            ductility=ductility,
+            q=q,
+            yield_roof_m=yield_roof,
+            constants=constants,
+        )
+    session.finish(
+        result.model_dump(mode="json"), [report.finding(result)], lambda: report.prediction_page(result)
+    )
+
+
+@app.command()
+@command
+def databank(
+    session: Session,
+    analysing: Analysing,
+    reading: Reading,
+    records: Annotated[
+        list[str] | None,
+        Option(
+            "--records", metavar="SOURCE...", help="Records with a velocity pulse; p695-pulse unless given."
+        ),
+    ] = None,
+    storeys: Annotated[str, Option(metavar="N[,N...]", help="The frames' heights.")] = "3,6,9,12,15,20",
+    link_ratios: Annotated[
+        str, Option(metavar="X[,X...]", help="Link length over bay length.")
+    ] = "0.2,0.35,0.5",
+    link_limits: Annotated[
+        str, Option(metavar="IO,LS,CP", help="A short link's plastic rotations, in rad.")
+    ] = "0.005,0.11,0.14",
+    steel_limits: Annotated[
+        str, Option(metavar="IO,LS,CP", help="A long link's, in multiples of its yield rotation.")
+    ] = "1,6,8",
+    opensees_checks: Annotated[
+        int, Option(metavar="N", help="How many points to run again in OpenSees.")
+    ] = 6,
+) -> None:
+    """Design 162 frames, and scale each pulse record to four performance levels.
+
+    This takes some minutes. For a first look, add --storeys 3 --link-ratios 0.2.
+    """
+    heights = [int(count) if count.is_integer() else count for count in numbers(storeys, "--storeys")]
+    ratios, options = numbers(link_ratios, "--link-ratios"), analysing.options()
+    short, long = numbers(link_limits, "--link-limits"), numbers(steel_limits, "--steel-limits")
+    client = session.connect(ray=analysing.ray)
+    with _naming_options():
+        result = client.behaviour_factor_databank(
+            reading.read(client, records or ["p695-pulse"]),
+            storeys=heights,  # type: ignore[arg-type]  # a fraction is refused there
+            link_ratios=ratios,
+            link_limits_rad=short,
+            steel_limits=long,
+            opensees_checks=opensees_checks,
+            options=options,
+        )
+    session.present(client, result)
+
+
+@app.command()
+@command
+def fit(
+    session: Session,
+    table: Annotated[
+        Path | None,
+        Argument(metavar="[TABLE]", help="A databank.csv, or your own CSV, text or xlsx table."),
+    ] = None,
+    max_scale: Annotated[
+        float, Option(metavar="F", help="Leave out rows whose record is scaled by more.")
+    ] = 12.0,
+    seed: Annotated[int, Option(metavar="N", help="The seed of the search and of the splits.")] = 0,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+) -> None:
+    """Fit the formula's constants, and test them on rows and on records held out.
+
+    The columns are storeys, slenderness, column_stiffness, pulse_period_s, link_ratio, ductility and q, and
+    optionally record and scale. With no table, the default databank is used, and made if it is not stored.
+    """
+    client = session.connect()
+    with _naming_options(table):
+        points = table or client.behaviour_factor_databank()
+        result = client.behaviour_factor_fit(
+            points, max_scale=max_scale, seed=seed, decimal=decimal, sheet=sheet
+        )
+    session.present(client, result)
+
+
+def _present_databank(session: Session, client: "Client", result: "BehaviourFactorDatabankResult") -> None:
+    from quakeward.report import behaviour_factor_databank as report
+
+    parquet, fields = client.artefact(result.points_table), result.model_dump(mode="json")
+    # The models themselves go to frames.zip.
+    for frame in (*fields["frames"], *(example["frame"] for example in fields["examples"])):
+        frame["name"] = frame.pop("model")["name"]
+    session.finish(fields, report.summary(result, parquet), lambda: report.databank_page(result, parquet))
+
+
+def _present_fit(session: Session, client: "Client", result: "BehaviourFactorFitResult") -> None:
+    from quakeward.report import behaviour_factor as report
+
+    # The test rows go to test-rows.csv.
+    rows = {"test_q", "predicted_q"}
+    fields = result.model_dump(mode="json", exclude={"by_row": rows, "by_record": rows})
+    session.finish(
+        fields, [report.constants_table(result), report.scores_table(result)], lambda: report.fit_page(result)
+    )
+
+
+PRESENTERS: Presenters = {
+    "BehaviourFactorDatabankResult": _present_databank,
+    "BehaviourFactorFitResult": _present_fit,
+}

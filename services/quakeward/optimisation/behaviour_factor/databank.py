@@ -12,6 +12,7 @@ from quakeward.core.api.behaviour_factor import (
     PulseRecord,
     RunBehaviourFactorDatabankRequest,
 )
+from quakeward.core.behaviour_formula import roof_ductility
 from quakeward.core.columns import coded, to_arrow, write_parquet
 from quakeward.core.link_points import LinkPoints
 from quakeward.core.units import Floats
@@ -61,7 +62,7 @@ def example(
         for i in known
     ]
     q = 1 / yield_scales[known]
-    predicted = frame.yield_roof_m * formula.roof_ductility(formula.published(), factors, q)
+    predicted = frame.yield_roof_m * roof_ductility(formula.published(), factors, q)
     runs = [
         ExampleRun(record=records[i].name, q=own, roof_m=roofs_m[i], formula_roof_m=roof_m)
         for i, own, roof_m in zip(known, q, predicted, strict=True)

@@ -15,9 +15,9 @@ from quakeward.core.api.behaviour_factor import (
     FormulaRange,
     FormulaScore,
 )
+from quakeward.core.behaviour_formula import behaviour_factor
 from quakeward.core.errors import InputError
 from quakeward.core.units import Flags, Floats, Ints
-from quakeward.optimisation.behaviour_factor.formula import behaviour_factor
 from quakeward.optimisation.genetic import Report, Scores, Search, minimise
 
 _POPULATION, _GENERATIONS = 55, 60

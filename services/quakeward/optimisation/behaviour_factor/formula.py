@@ -1,11 +1,10 @@
-"""The formula of Razavi, Siahpolo and Mahdavi Adeli (2020), in both directions.
+"""The constants of Razavi, Siahpolo and Mahdavi Adeli (2020), and predictions with them or with others.
 
 A New Empirical Correlation for Estimation of EBF Steel Frame Behavior Factor under Near-Fault Earthquakes
-Using the Genetic Algorithm. `factors` are in the order of FACTORS, along the last axis.
+Using the Genetic Algorithm.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from quakeward.core.api.behaviour_factor import (
     FACTORS,
@@ -14,8 +13,8 @@ from quakeward.core.api.behaviour_factor import (
     FormulaRange,
     PredictBehaviourFactorRequest,
 )
+from quakeward.core.behaviour_formula import behaviour_factor, roof_ductility
 from quakeward.core.errors import InputError
-from quakeward.core.units import Floats
 
 PUBLISHED_R = 0.8416
 _NAMES = {
@@ -51,21 +50,6 @@ def published() -> BehaviourFactorConstants:
         p7=-0.130890499,
         ranges={name: FormulaRange(low=low, high=high) for name, (low, high) in ranges.items()},
     )
-
-
-def behaviour_factor(c: BehaviourFactorConstants, factors: ArrayLike, ductility: ArrayLike) -> Floats:
-    """Equation 5. It is undefined below a ductility of 1, where q is taken as 1."""
-    return np.asarray(1 + _coefficient(c, factors) * np.maximum(np.subtract(ductility, 1), 0.0) ** c.p2)
-
-
-def roof_ductility(c: BehaviourFactorConstants, factors: ArrayLike, q: ArrayLike) -> Floats:
-    """Equation 5, solved for μ. Below a q of 1 the frame is elastic, and μ is q."""
-    beyond = np.maximum(np.subtract(q, 1), 0.0) / _coefficient(c, factors)
-    return np.asarray(np.minimum(q, 1.0) + beyond ** (1 / c.p2))
-
-
-def _coefficient(c: BehaviourFactorConstants, factors: ArrayLike) -> Floats:
-    return np.asarray(c.p1 * np.prod(np.power(factors, [c.p3, c.p4, c.p5, c.p6, c.p7]), axis=-1))
 
 
 def predict(request: PredictBehaviourFactorRequest) -> BehaviourFactorPrediction:
