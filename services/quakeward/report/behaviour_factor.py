@@ -87,9 +87,10 @@ def prediction_page(result: BehaviourFactorPrediction) -> Page:
         ],
         result.warnings,
         [
-            "q is the intensity of shaking over that at first link yield. It holds no overstrength, so it is not "
-            "a design code's R.",
-            "The formula gives a central estimate for regular plane frames under pulses. Single records differ widely.",
+            "q is the intensity of shaking over that at first link yield. It holds no overstrength, so it is "
+            "not a design code's R.",
+            "The formula gives a central estimate for regular plane frames under pulses. "
+            "Single records differ widely.",
         ],
     )
 
@@ -132,7 +133,8 @@ def fit_page(result: BehaviourFactorFitResult) -> Page:
         "A split by row tests on records that the fit has seen with other frames. A split by record tests on "
         "new ones, as in use, and its score depends on which are held out.",
         *(
-            f"Over other splits by {kind}, test R runs from {split.r_range.low:.3f} to {split.r_range.high:.3f}."
+            f"Over other splits by {kind}, test R runs "
+            f"from {split.r_range.low:.3f} to {split.r_range.high:.3f}."
             for kind, split in splits.items()
             if split.r_range
         ),

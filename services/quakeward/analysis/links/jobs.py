@@ -3,7 +3,7 @@
 import asyncio
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -52,7 +52,30 @@ async def run(dispatcher: Dispatcher, job: Job, request: RunLinkScalingRequest) 
             f"a run failed, or the record's scale passed {request.max_scale:g}."
         )
 
-    sample, checks = _sample(points, request.opensees_checks), []
+    checks, doubts = await _checked(dispatcher, job, request, points, batch)
+    return LinkScalingResult(
+        points_table=await asyncio.to_thread(
+            job.artefacts.put, points.to_parquet(), LINK_POINTS, job.provenance()
+        ),
+        first_periods_s=[notes.first_period_s for notes in of_frame.values()],
+        yield_roofs_m=[notes.yield_roof_m for notes in of_frame.values()],
+        outcomes=outcomes,
+        checks=checks,
+        warnings=[*warnings, *doubts],
+        provenance=job.provenance(),
+    )
+
+
+async def _checked(
+    dispatcher: Dispatcher,
+    job: Job,
+    request: RunLinkScalingRequest,
+    points: LinkPoints,
+    batch: Callable[..., LinkBatch],
+) -> tuple[list[LinkCheck], list[str]]:
+    """A sample of the points, run again in OpenSees, and warnings."""
+    if not (sample := _sample(points, request.opensees_checks)):
+        return [], []
 
     def again(index: int) -> LinkBatch:
         row = sample[index]
@@ -65,25 +88,13 @@ async def run(dispatcher: Dispatcher, job: Job, request: RunLinkScalingRequest) 
             job, "Checking in OpenSees", len(sample), again, _read, LINK_POINTS
         )
     except InputError as error:  # OpenSees is not installed, which must not cost the user the points
-        warnings.append(f"No point was checked in OpenSees: {error}")
         job.repeatable = False
-    else:
-        checks = [
-            _check(request, points, row, repeat[0]) for row, repeat in zip(sample, repeats, strict=True)
-        ]
-        for check, (_, notes) in zip(checks, repeats, strict=True):
-            warnings += _doubts(check, notes.outcomes)
-    return LinkScalingResult(
-        points_table=await asyncio.to_thread(
-            job.artefacts.put, points.to_parquet(), LINK_POINTS, job.provenance()
-        ),
-        first_periods_s=[notes.first_period_s for notes in of_frame.values()],
-        yield_roofs_m=[notes.yield_roof_m for notes in of_frame.values()],
-        outcomes=outcomes,
-        checks=checks,
-        warnings=warnings,
-        provenance=job.provenance(),
-    )
+        return [], [f"No point was checked in OpenSees: {error}"]
+    checks, warnings = [], []
+    for row, (theirs, notes) in zip(sample, repeats, strict=True):
+        checks.append(_check(request, points, row, theirs))
+        warnings += _doubts(checks[-1], notes.outcomes)
+    return checks, warnings
 
 
 def _cut(request: RunLinkScalingRequest) -> list[tuple[int, range, EngineName]]:
