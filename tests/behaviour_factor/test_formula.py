@@ -120,7 +120,7 @@ def test_what_a_table_cannot_show_is_said(client):
     assert [w for w in found.warnings if "link_ratio cannot be found" in w]
     assert "no split by record" in found.warnings[-1]
     assert "None" not in to_html(fit_page(found))
-    with pytest.raises(InputError, match="0 rows have a ductility above 1 and a scale of at most 0.5"):
+    with pytest.raises(InputError, match=r"0 rows have a ductility above 1 and a scale of at most 0\.5"):
         client.behaviour_factor_fit(table(columns), max_scale=0.5)
 
 
