@@ -122,7 +122,7 @@ def scores_table(result: BehaviourFactorFitResult) -> Table:
         Column("split", "Split"),
         Column("rows", "Rows", ",d"),
         Column("r", "R", ".3f"),
-        Column("mse", "MSE", "#.3g"),
+        Column("mse", "MSE", ".3f"),
     )
     return Table(columns, rows)
 

@@ -9,10 +9,8 @@ from quakeward.core.api.behaviour_factor import (
     FEWEST_ROWS,
     BehaviourFactorDatabankResult,
     BehaviourFactorFitResult,
-    BehaviourFactorPrediction,
     BracedFrame,
     FiveStoreyExample,
-    PredictBehaviourFactorRequest,
     PulseRecord,
     RunBehaviourFactorDatabankRequest,
     RunBehaviourFactorFitRequest,
@@ -37,10 +35,6 @@ DATABANK = "behaviour-factor-databank"
 # A frame's own step would resolve its highest mode, which takes three times as long and moves q by under 1 %.
 _TIME_STEP_S = 0.005
 _EXAMPLE_LINK_RATIOS = 0.2, 0.35, 0.5
-
-
-async def predict(job: Job, request: PredictBehaviourFactorRequest) -> BehaviourFactorPrediction:
-    return formula.predict(request)
 
 
 async def databank(job: Job, request: RunBehaviourFactorDatabankRequest) -> BehaviourFactorDatabankResult:
