@@ -156,9 +156,9 @@ def test_sites_are_matched_on_the_globe():
     assert match_sites(one_curve(1 / LEVELS), np.array([np.nan]), np.array([np.nan]), 10).sites == 0
 
 
-def test_the_intensity_is_the_one_nearest_in_period():
+def test_the_intensity_is_the_one_nearest_to_twice_the_period():
     hazard = CurveHazard(
         curves=[curves(1 / LEVELS, intensity=name) for name in ("SA(0.25)", "PGA", "SA(1.0)")]
     )
-    chosen = choose_intensities(hazard, np.array([0.06, 0.15, 0.49, 0.5, 6]))
+    chosen = choose_intensities(hazard, np.array([0.03, 0.08, 0.24, 0.25, 6]))
     assert chosen == ["PGA", "SA(0.25)", "SA(0.25)", "SA(1.0)", "SA(1.0)"]

@@ -143,50 +143,39 @@ def _findings(result: ScreeningResult, buildings: Rows) -> list[str]:
 
 
 def _retrofit(result: ScreeningResult) -> Section:
-    measure = ranking_measure(result)
+    measure, each_year = ranking_measure(result), " a year" * (result.measure == "annual_rate")
 
     def risk_of(risk: BuildingRisk | None) -> float | None:
         if risk and measure.name in result.states:
             return risk.exceedance[result.states.index(measure.name)]
         return getattr(risk, measure.name) if risk else None
 
-    rows, pairs = [], []
+    rows, pairs, savings = [], [], []
     for each in result.retrofits:
-        building, after = each.building, each.after
-        was, becomes = risk_of(building.risk), risk_of(after)
-        change = becomes / was - 1 if was and becomes is not None else None
-        saved = (
-            building.risk.loss - after.loss
-            if after and after.loss is not None and building.risk.loss
-            else None
-        )
-        rows.append(
-            (
-                *(building.rank, building.id, building.building_class, each.design_damping),
-                *(_shown(measure, was), _shown(measure, becomes), change, saved, each.explanation or None),
-            )
-        )
-        pairs += [(f"{building.rank}. {building.id}", was, becomes)] if was and becomes is not None else []
-    columns = [
-        *(
-            Column("rank", "Rank"),
-            Column("id", "Id"),
-            Column("", "Class"),
-            Column("", "Design damping", ".0%"),
-        ),
-        *(Column("", "As built", "s"), Column("", "With dampers", "s"), Column("", "Change", "+.0%")),
-        *(
-            Column("", f"Loss avoided{' a year' * (result.measure == 'annual_rate')}", ",.0f"),
-            Column("", "Note"),
-        ),
-    ]
+        building, was, becomes = each.building, risk_of(each.building.risk), risk_of(each.after)
+        change = saved = None
+        if was and becomes is not None:
+            change = becomes / was - 1
+            pairs.append((f"{building.rank}. {building.id}", was, becomes))
+        if each.after and each.after.loss is not None and building.risk.loss is not None:
+            savings.append(saved := building.risk.loss - each.after.loss)
+        design = building.rank, building.id, building.building_class, sum(each.damper_yield_kn) or None
+        effect = _shown(measure, was), _shown(measure, becomes), change, saved
+        rows.append((*design, *effect, each.explanation or None))
+    columns = [Column("", "Rank"), Column("", "Id"), Column("", "Class"), _Amount("", "Dampers (kN)", "g")]
+    columns += [Column("", "As built", "s"), Column("", "With dampers", "s"), Column("", "Change", "+.0%")]
+    columns += [_Amount("", f"Loss avoided{each_year}", "g"), Column("", "Note")]
     designed = sum(each.after is not None for each in result.retrofits)
-    text = (
-        f"Dampers were sized for {_counted(designed, 'row')} of the {len(rows):,} tried. The figures are the "
-        f"{measure.words}. These are first sizes, to show what retrofit could buy, and not designs to build."
-    )
+    text = f"Dampers were sized for {designed:,} of the {_counted(len(rows), 'row')} tried. "
+    if savings and result.total.loss:
+        text += (
+            f"They avoid an expected loss of {_amount(sum(savings))}{each_year}, which is "
+            f"{_amount(100 * sum(savings) / result.total.loss)} % of the region's. "
+        )
+    text += "These are first sizes, to show what retrofit could buy, and not designs to build."
     figures = [retrofit_figure(pairs[:_MOST_LISTED], measure)] if pairs else []
-    return Section("What retrofit would buy", [text], figures, [_without_empty_columns(Table(columns, rows))])
+    table = Table(columns, rows, f"The {measure.words}, as built and with dampers. Forces are yield forces.")
+    return Section("What retrofit would buy", [text], figures, [_without_empty_columns(table)])
 
 
 def _without_empty_columns(table: Table) -> Table:

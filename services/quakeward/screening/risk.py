@@ -9,8 +9,9 @@ from quakeward.core.api.hazard import CurveHazard, Hazard, HazardCurves, Scenari
 from quakeward.core.intensity import Intensity
 from quakeward.core.units import Floats, Ints
 
-# A rate that owes more than this share to the extension of its hazard curve deserves a flag.
-MUCH_EXTRAPOLATED = 0.1
+# Shares of a rate that come from the extension of its hazard curve. The first earns the region a warning.
+# The second, at which the rate could be twice too high, earns the building a flag.
+SOMEWHAT_EXTRAPOLATED, MUCH_EXTRAPOLATED = 0.1, 0.5
 REFERENCE_RETURN_PERIOD_YEARS = 475.0
 
 # Standard normal deviates of capacity. A hazard of slope k draws the integrand's peak down to -k·beta.
@@ -83,7 +84,7 @@ def hazard_notes(hazard: Hazard, risk: Risk) -> tuple[list[str], list[str]]:
     measures = hazard.curves if isinstance(hazard, CurveHazard) else hazard.fields
     assumptions = [
         f"The hazard provides {', '.join(measure.intensity for measure in measures)}. Each building's "
-        "fragility is in the one nearest its first period.",
+        "fragility is in the one nearest to twice its first period, because damage lengthens it.",
         "Each building takes the hazard of the nearest site, with that site's soil, and no interpolation."
         if hazard.sites
         else "One hazard, with one soil, holds for every building.",
@@ -119,9 +120,9 @@ def _curve_assumptions(hazard: CurveHazard) -> list[str]:
 def _curve_warnings(risk: Risk) -> list[str]:
     warnings = []
     for shares, name in ((risk.extrapolated[:, 0], "mildest"), (risk.extrapolated[:, -1], "worst")):
-        if count := int((shares > MUCH_EXTRAPOLATED).sum()):
+        if count := int((shares > SOMEWHAT_EXTRAPOLATED).sum()):
             warnings.append(
-                f"For {count:,} of {len(shares):,} rows, more than {100 * MUCH_EXTRAPOLATED:g} % (up to "
+                f"For {count:,} of {len(shares):,} rows, more than {100 * SOMEWHAT_EXTRAPOLATED:g} % (up to "
                 f"{100 * shares.max():.0f} %) of the rate of the {name} damage state depends on shaking "
                 "beyond the levels at which the hazard curve has a rate. Give curves that span more."
             )

@@ -12,6 +12,9 @@ from quakeward.core.units import Floats, Ints
 EARTH_RADIUS_KM = 6371.0088
 # Where PGA stands among the periods: spectra have come down to it by about here.
 PGA_PERIOD_S = 0.05
+# Damage lengthens a period. Heavy damage scatters less between records in SA at about twice the first period
+# than at the first, and its rate depends less on how their spectral shape differs from the site's.
+LENGTHENING = 2.0
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,10 @@ def _on_sphere(longitudes: Floats, latitudes: Floats) -> Floats:
 
 
 def choose_intensities(hazard: Hazard, periods_s: Floats) -> list[str]:
-    """For each first period, the hazard's intensity whose own period is nearest in ratio.
+    """For each first period, the hazard's intensity whose own period is nearest, in ratio, to twice it.
 
-    A spectrum has every period. There it is rounded to two figures, so that buildings share intensities.
+    A spectrum is read at the first period, as codes read it, but to two figures, so that buildings share
+    intensities.
     """
     if isinstance(hazard, SpectrumHazard):
         periods = np.array([float(f"{period:.2g}") for period in periods_s.tolist()]).clip(0.01, 100)
@@ -58,9 +62,9 @@ def choose_intensities(hazard: Hazard, periods_s: Floats) -> list[str]:
             periods = periods.clip(hazard.spectrum.periods_s[0], hazard.spectrum.periods_s[-1])
         return [f"SA({period!r})" for period in periods.tolist()]
     measures = hazard.curves if isinstance(hazard, CurveHazard) else hazard.fields
-    # Longest first: damage lengthens a period, so the longer of two equally near is the better.
+    # Longest first, so that the longer of two equally near is taken.
     names = sorted((measure.intensity for measure in measures), key=period_of, reverse=True)
-    gaps = np.abs(np.log(periods_s[:, None] / [period_of(name) for name in names]))
+    gaps = np.abs(np.log(LENGTHENING * periods_s[:, None] / [period_of(name) for name in names]))
     return [names[index] for index in gaps.round(9).argmin(axis=1).tolist()]
 
 

@@ -17,7 +17,7 @@ function standing(name, row, rows) {
   const own = value(name, row);
   const values = Float64Array.from(rows.map((each) => value(name, each)).filter((each) => each !== null)).sort();
   const median = (values[(values.length - 1) >> 1] + values[values.length >> 1]) / 2;
-  return { own, median, equal: values.filter((each) => each === own).length - 1, alike: values[0] === values.at(-1) };
+  return { own, median, equal: values.filter((each) => each === own).length - 1 };
 }
 
 function inWords(measure, number) {
@@ -30,19 +30,19 @@ function reasons(row) {
   const state = region.states.find((_, index) => region.measures[index] === ranking) ?? region.states.at(-1);
   const [risk, cost] = [ranking.key, "replacement_cost"].map((name) => standing(name, row, allRows));
   const [capacity, shaking] = [`median_${state}_g`, "shaking_g"].map((name) => standing(name, row, peers));
-  const among = ({ alike, median }) => (alike ? "" : `; the median among rows in ${intensity} is ${figures(median)} g`);
+  const among = ({ own, median }) => (own === median ? "" : `; the median among rows in ${intensity} is ${figures(median)} g`);
   const site = region.annual ? "Once in 475 years, on average, shaking there exceeds" : "It is shaken to";
   const found = [
     risk.own === null
       ? ["Risk", "It has no cost, so its loss is not known."]
-      : ["Risk", `Its ${ranking.words} is ${inWords(ranking, risk.own)}${risk.alike ? "" : `; the median row's is ${inWords(ranking, risk.median)}`}.`],
+      : ["Risk", `Its ${ranking.words} is ${inWords(ranking, risk.own)}${risk.own === risk.median ? "" : `; the median row's is ${inWords(ranking, risk.median)}`}.`],
     ["Building", `It has an even chance of ${state} damage at ${intensity} = ${figures(capacity.own)} g${among(capacity)}.`],
   ];
   if (shaking.own !== null) found.push(["Site", `${site} ${figures(shaking.own)} g${among(shaking)}.`]);
   if (ranking.key === "loss" && cost.own !== null) {
     found.push(["Value", `It would cost ${whole(cost.own)} to replace; the median row, ${whole(cost.median)}.`]);
   }
-  if (risk.equal > 0) found.push(["Ties", `It is level with ${counted(risk.equal, "other row")}: treat them as equally urgent.`]);
+  if (risk.equal > 0) found.push(["Ties", `It is level with ${counted(risk.equal, "other row")}: their order is only a tie-break.`]);
   return element("ul", {}, ...found.map(([name, text]) => element("li", {}, element("strong", {}, `${name}. `), text)));
 }
 

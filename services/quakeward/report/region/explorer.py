@@ -14,7 +14,7 @@ _SCRIPTS = ("data.js", "curves.js", "detail.js", "map.js", "table.js", "start.js
 # The inventory's own columns are shown with each building, for as long as they leave the page quick to open.
 _MOST_INVENTORY_BYTES = 8 << 20
 _LONGEST_CELL = 300
-_COORDINATES = ("longitude", "latitude")
+_FORMS = {"longitude": ".6f", "latitude": ".6f", "loss": ".10g", "replacement_cost": ".12g"}
 
 
 def style() -> str:
@@ -70,7 +70,7 @@ def _described(measure: Measure) -> dict[str, str]:
 
 
 def _rounded(name: str, values: Sequence[float | None]) -> list[float | None]:
-    form = ".6f" if name in _COORDINATES else ".5g"
+    form = _FORMS.get(name, ".5g")
     short = {value: float(format(value, form)) for value in set(values) if value is not None}
     return [None if value is None else short[value] for value in values]
 
