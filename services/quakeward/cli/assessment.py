@@ -13,6 +13,10 @@ Spectrum = Annotated[
         help="A design spectrum: ec8:ag=0.25,ground=C or asce7:sds=1.0,sd1=0.6,tl=8, or a table's path.",
     ),
 ]
+Pga = Annotated[
+    float | None,
+    Option("--pga", metavar="G", help="The peak ground acceleration, for a spectrum whose table lacks it."),
+]
 
 
 @dataclass

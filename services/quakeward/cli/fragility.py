@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option, Typer
 
-from quakeward.cli.assessment import Exported, FromCapacity, Pushing, is_set
+from quakeward.cli.assessment import Exported, FromCapacity, Pga, Pushing, is_set
 from quakeward.cli.command import command
 from quakeward.cli.options import Analysing, Decimal, Reading, Sheet, numbers
 from quakeward.cli.session import Session
@@ -15,6 +15,7 @@ from quakeward.core.errors import InputError
 from quakeward.core.text import printable
 
 if TYPE_CHECKING:
+    from quakeward.core.api.analysis import AnalysisOptions
     from quakeward.core.api.fragility import FitOptions
 
 app = Typer()
@@ -44,6 +45,24 @@ class Fitting:
         from quakeward.core.schema import parse
 
         return parse(FitOptions, asdict(self))
+
+
+@dataclass
+class AnalysingOrPredicting(Analysing):
+    engine: Annotated[  # type: ignore[assignment]
+        Literal["native", "opensees", "surrogate"] | None,
+        Option(
+            help="Unless given, native wherever it covers the model. The surrogate takes --records or --spectrum."
+        ),
+    ] = None
+    network: Annotated[
+        str | None, Option(metavar="NAME", help="For the surrogate: the network; `response` unless given.")
+    ] = None
+    pga_g: Pga = None
+
+    def options(self) -> "AnalysisOptions":
+        engine = None if self.engine == "surrogate" else self.engine
+        return Analysing(engine, self.time_step_s, self.timeout_s).options()
 
 
 @dataclass
@@ -112,7 +131,7 @@ def fragility(
     from_capacity: FromCapacity,
     pushing: Pushing,
     exported: Exported,
-    analysing: Analysing,
+    analysing: AnalysingOrPredicting,
     reading: Reading,
 ) -> None:
     """Fragility curves for a building, from earthquake records.
@@ -121,7 +140,27 @@ def fragility(
     """
     scaling, limits, options = studying.scaling(), _limits(studying.limit_states), analysing.options()
     keys: dict[str, Any] = {"limit_states": limits, "options": options}
-    if studying.method == "capacity":
+    if analysing.engine == "surrogate":
+        if studying.method == "capacity" or any(
+            map(is_set, (replace(from_capacity, spectrum=None), pushing, exported))
+        ):
+            raise InputError(
+                "options of the capacity method were given", "Leave them out, or --engine surrogate."
+            )
+        keys |= {"method": studying.method, "intensity": studying.im or "SA", "fit": fitting.options()}
+        keys |= {
+            "network": analysing.network or "response",
+            "spectrum": from_capacity.spectrum,
+            "pga_g": analysing.pga_g,
+        }
+        client = session.connect(ray=analysing.ray)
+        records = reading.read(client, studying.records) if studying.records else None
+        result = client.surrogate_fragility(model, records, **keys, **scaling)
+    elif analysing.network or analysing.pga_g:
+        raise InputError(
+            "options of the response network were given", "Leave them out, or add --engine surrogate."
+        )
+    elif studying.method == "capacity":
         _note_unused(session, studying, fitting, reading)
         building = _model_or_curve(model, exported, reading)
         keys |= {"intensity": studying.im, "modelling_beta": fitting.modelling_beta}

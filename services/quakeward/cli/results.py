@@ -98,6 +98,7 @@ def _history(session: Session, client: Client, result: HistoryResult) -> None:
 def _fragility(session: Session, client: Client, result: FragilityResult) -> None:
     study = result.study
     heading = f"{result.title}: {fragility.METHODS[result.method].lower()}, in {result.intensity}"
+    heading += ", from the response network" * (result.method != "capacity" and not result.analyses)
     unfitted = [
         Problem(f"no curve for {c.state}", c.explanation, result.title) for c in result.curves if not c.median
     ]
@@ -105,7 +106,11 @@ def _fragility(session: Session, client: Client, result: FragilityResult) -> Non
     session.finish(
         result.model_dump(mode="json")
         | ({"errors": [asdict(problem) for problem in unfitted]} if failed else {}),
-        [heading, fragility.curves_table(result), *([_outcomes(study.outcomes)] if study else [])],
+        [
+            heading,
+            fragility.curves_table(result),
+            *([_outcomes(study.outcomes)] if study and result.analyses else []),
+        ],
         lambda: fragility.fragility_page(result, client.artefact(study.runs_table) if study else None),
     )
     if failed:

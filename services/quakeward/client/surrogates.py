@@ -1,7 +1,168 @@
-"""The client's methods for surrogates."""
+"""The client's methods for trained networks, and for the response network."""
 
+from collections.abc import Iterator
+from typing import Any
+
+from quakeward.client.arguments import FilePath, Limits, Numbers, Sources, SpectrumLike, as_model, as_spectrum
 from quakeward.client.calls import Calls
+from quakeward.client.jobs import Job
+from quakeward.client.requests import waiting
+from quakeward.core.api.analysis import AnalysisOptions
+from quakeward.core.api.fragility import FitOptions, FragilityResult, Method
+from quakeward.core.api.networks import ListNetworksResponse, NetworkCard
+from quakeward.core.api.response_network import (
+    PredictResponseRequest,
+    ResponsePrediction,
+    ResponseSweepResult,
+    ResponseTrainingResult,
+    RunResponseSweepRequest,
+    RunSurrogateFragilityRequest,
+    TrainResponseNetworkRequest,
+)
+from quakeward.core.models import Model
+from quakeward.v1.fragility_pb2_grpc import FragilityServiceStub
+from quakeward.v1.networks_pb2 import DeleteNetworkRequest, GetNetworkRequest, ListNetworksRequest
+from quakeward.v1.surrogate_pb2_grpc import SurrogateServiceStub
+from quakeward.wire.messages import from_message
 
 
 class SurrogateCalls(Calls):
-    pass
+    """A network is named NAME, for its newest version, or NAME@VERSION."""
+
+    def start_train_response_network(
+        self,
+        records: Sources,
+        *,
+        name: str = "response",
+        test_records: Sources | None = None,
+        seed: int = 0,
+        quick: bool = False,
+    ) -> Job[ResponseTrainingResult]:
+        """Build a databank under the records, and train on it. `quick` gives a rough network in seconds."""
+        return self._start(
+            self._surrogate.TrainResponseNetwork,
+            TrainResponseNetworkRequest,
+            name=name,
+            records=self.records(records),
+            test_records=None if test_records is None else self.records(test_records),
+            seed=seed,
+            quick=quick,
+        )
+
+    def start_predict_response(
+        self,
+        model: Model | FilePath,
+        records: Sources | None = None,
+        *,
+        spectrum: SpectrumLike | None = None,
+        pga_g: float | None = None,
+        network: str = "response",
+        scales: Numbers = (1.0,),
+        verify: bool = False,
+        options: AnalysisOptions | None = None,
+    ) -> Job[ResponsePrediction]:
+        """Peaks with their intervals, under records or a spectrum. `verify` adds the true time histories."""
+        return self._start(
+            self._surrogate.PredictResponse,
+            PredictResponseRequest,
+            model=as_model(model),
+            scales=scales,
+            verify=verify,
+            options=options,
+            **self._shaking(network, records, spectrum, pga_g),
+        )
+
+    def start_response_sweep(
+        self,
+        periods_s: Numbers,
+        strength_ratios: Numbers,
+        damping_ratios: Numbers,
+        records: Sources | None = None,
+        *,
+        spectrum: SpectrumLike | None = None,
+        pga_g: float | None = None,
+        network: str = "response",
+        scales: Numbers | None = None,
+        levels_g: Numbers | None = None,
+        intensity: str = "PGA",
+    ) -> Job[ResponseSweepResult]:
+        """Predictions for many oscillators, one at each place in the three lists, as a table in the store."""
+        return self._start(
+            self._surrogate.RunResponseSweep,
+            RunResponseSweepRequest,
+            periods_s=periods_s,
+            strength_ratios=strength_ratios,
+            damping_ratios=damping_ratios,
+            scales=(1.0,) if scales is None and levels_g is None else scales,
+            levels_g=levels_g,
+            intensity=intensity,
+            **self._shaking(network, records, spectrum, pga_g),
+        )
+
+    def start_surrogate_fragility(
+        self,
+        model: Model | FilePath,
+        records: Sources | None = None,
+        *,
+        spectrum: SpectrumLike | None = None,
+        pga_g: float | None = None,
+        network: str = "response",
+        method: Method = "ida",
+        intensity: str = "SA",
+        limit_states: Limits = None,
+        levels_g: Numbers | None = None,
+        scales: Numbers | None = None,
+        max_intensity_g: float | None = None,
+        fit: FitOptions | None = None,
+        options: AnalysisOptions | None = None,
+    ) -> Job[FragilityResult]:
+        """As `fragility`, from the response network, whose error is added to the dispersion."""
+        return self._start(
+            FragilityServiceStub(self._channel.grpc).RunSurrogateFragility,
+            RunSurrogateFragilityRequest,
+            model=as_model(model, limit_states),
+            method=method,
+            intensity=intensity,
+            levels_g=levels_g,
+            scales=scales,
+            max_intensity_g=max_intensity_g,
+            fit=fit,
+            options=options,
+            **self._shaking(network, records, spectrum, pga_g),
+        )
+
+    train_response_network = waiting(start_train_response_network)
+    predict_response = waiting(start_predict_response)
+    response_sweep = waiting(start_response_sweep)
+    surrogate_fragility = waiting(start_surrogate_fragility)
+
+    def network(self, name: str) -> NetworkCard:
+        request = GetNetworkRequest(name=f"{self._channel.parent}/networks/{name}")
+        return from_message(NetworkCard, self._channel.call(self._surrogate.GetNetwork, request))
+
+    def networks(self) -> Iterator[NetworkCard]:
+        """Every version of every network, without `parity`."""
+        request = ListNetworksRequest(parent=self._channel.parent)
+        while True:
+            page = from_message(
+                ListNetworksResponse, self._channel.call(self._surrogate.ListNetworks, request)
+            )
+            yield from page.networks
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def remove_network(self, name: str) -> None:
+        """One version, or with a bare name, all of them."""
+        request = DeleteNetworkRequest(name=f"{self._channel.parent}/networks/{name}")
+        self._channel.call(self._surrogate.DeleteNetwork, request)
+
+    @property
+    def _surrogate(self) -> Any:
+        return SurrogateServiceStub(self._channel.grpc)
+
+    def _shaking(
+        self, network: str, records: Sources | None, spectrum: SpectrumLike | None, pga_g: float | None
+    ) -> dict[str, Any]:
+        found = None if records is None else self.records(records)
+        return {"network": network, "records": found, "spectrum": as_spectrum(spectrum), "pga_g": pga_g}

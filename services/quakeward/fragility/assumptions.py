@@ -42,9 +42,7 @@ def of_fit(method: Method, options: FitOptions, *, by_record: bool = True) -> li
             "as a root sum of squares, leaving the medians unchanged. Damage probabilities use the total."
         )
     else:
-        lines.append(
-            "The dispersion is between records only. Uncertainty in the model and its limits is not included."
-        )
+        lines.append("Uncertainty in the model and its limits is not included in the dispersion.")
     return lines
 
 

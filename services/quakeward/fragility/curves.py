@@ -16,7 +16,7 @@ _STRAIN_THAT_COUNTS = 0.2
 
 
 def fit_curves(
-    evidence: Evidence, options: FitOptions, drifts: Sequence[float] = ()
+    evidence: Evidence, options: FitOptions, drifts: Sequence[float] = (), network_betas: Sequence[float] = ()
 ) -> tuple[list[FragilityCurve], list[str]]:
     """The curves, and warnings."""
     best = evidence.fit(options.joint)
@@ -43,7 +43,8 @@ def fit_curves(
                 warnings.append(
                     f"{state} has no interval, and its curve is weak: too many resamples support no fit."
                 )
-        total = math.hypot(beta, options.modelling_beta)
+        fields["beta_surrogate"] = network_betas[index] if network_betas else None
+        total = math.hypot(beta, options.modelling_beta, fields["beta_surrogate"] or 0.0)
         curves.append(
             FragilityCurve(
                 median=median, beta=beta, beta_modelling=options.modelling_beta, beta_total=total, **fields

@@ -28,7 +28,7 @@ from quakeward.core.api.fragility import (
     Study,
 )
 from quakeward.core.api.observations import IdaTable, StripesTable
-from quakeward.core.api.records import Record
+from quakeward.core.api.records import Record, Spectra
 from quakeward.core.errors import InputError
 from quakeward.core.intensity import Intensity
 from quakeward.core.models import Model
@@ -46,7 +46,7 @@ from quakeward.fragility.stripes import Stripes, spanning_levels
 from quakeward.runtime.job import Job
 from quakeward.runtime.store.artefacts import RUNS
 
-_EVIDENCE: dict[str, Callable[[RunTable, Sequence[LimitState]], Evidence]] = {
+EVIDENCE: dict[str, Callable[[RunTable, Sequence[LimitState]], Evidence]] = {
     "ida": Ida.from_runs,
     "stripes": Stripes.from_runs,
     "cloud": Cloud.from_runs,
@@ -58,17 +58,16 @@ async def run_fragility(job: Job, request: RunFragilityRequest) -> FragilityResu
     model = request.model
     assert model.limit_states is not None
     limits = model.limit_states.resolved
-    period = await _first_period(job, model, request.options)
+    period = await first_period(job, model, request.options)
     intensity = Intensity.parse(request.intensity).for_building(period)
 
     scaling = await _scaling(job, request, intensity, limits)
     sweep, runs = await _sweep(job, request, request.records, intensity, scaling)
     await job.report("Fitting the curves")
-    evidence = await asyncio.to_thread(_EVIDENCE[request.method], runs, limits)
-    motions = ((record.name, job.artefacts.get_shaking(record)) for record in request.records)
+    evidence = await asyncio.to_thread(EVIDENCE[request.method], runs, limits)
     fitted, spectra = await asyncio.gather(
-        asyncio.to_thread(_fit, evidence, request.fit, limits),
-        asyncio.to_thread(suite_spectra, motions, PLOTTED_PERIODS_S, 0.05),
+        asyncio.to_thread(fit_fields, evidence, request.fit, limits),
+        asyncio.to_thread(spectra_of, job, request.records),
     )
     fitted["warnings"] = [
         *sweep.warnings,
@@ -119,7 +118,7 @@ async def run_fit(job: Job, request: RunFitRequest) -> FragilityResult:
         assumptions=assumptions.of_fit(table.kind, request.fit, by_record=table.kind != "stripes"),
         provenance=job.provenance(),
         observations=table,
-        **await asyncio.to_thread(_fit, evidence, request.fit, limits),
+        **await asyncio.to_thread(fit_fields, evidence, request.fit, limits),
     )
 
 
@@ -132,7 +131,7 @@ async def run_capacity_fragility(job: Job, request: RunCapacityFragilityRequest)
     assert spectrum is not None
     intensity = None
     if request.intensity or request.capacity.spectrum:
-        period = await _first_period(job, model, request.options) if model else capacity.period_s(spectrum)
+        period = await first_period(job, model, request.options) if model else capacity.period_s(spectrum)
         intensity = Intensity.parse(request.intensity or "SA").for_building(period)
     limits = request.limit_states or (model.limit_states if model else None)
     building = capacity.Capacity(spectrum, limits, model, pushover.curve if pushover else None)
@@ -161,7 +160,7 @@ async def run_comparison(job: Job, request: RunComparisonRequest) -> ComparisonR
     models = [
         model.model_copy(update={"limit_states": model.limit_states or limits}) for model in request.models
     ]
-    period = await _first_period(job, models[0], request.options)
+    period = await first_period(job, models[0], request.options)
     intensity = str(Intensity.parse(request.intensity).for_building(period))
     names, pushovers, results = comparison.distinct([model.name for model in models]), [], []
     for name, model in zip(names, models, strict=True):
@@ -201,14 +200,21 @@ async def _fragility_of_option(
     return result.model_copy(update={"pushover": None})  # the option has it
 
 
-async def _first_period(job: Job, model: Model, options: AnalysisOptions) -> float:
+async def first_period(job: Job, model: Model, options: AnalysisOptions) -> float:
     """Without dampers."""
     modal = await job.ask("analysis", RunModalRequest(model=model, options=options), ModalResult)
     return modal.bare_periods_s[0]
 
 
-def _fit(evidence: Evidence, options: FitOptions, limits: Sequence[LimitState]) -> dict[str, Any]:
-    curves, warnings = fit_curves(evidence, options, [limit.drift for limit in limits])
+def spectra_of(job: Job, records: Sequence[Record]) -> Spectra:
+    motions = ((record.name, job.artefacts.get_shaking(record)) for record in records)
+    return suite_spectra(motions, PLOTTED_PERIODS_S, 0.05)
+
+
+def fit_fields(
+    evidence: Evidence, options: FitOptions, limits: Sequence[LimitState], network_betas: Sequence[float] = ()
+) -> dict[str, Any]:
+    curves, warnings = fit_curves(evidence, options, [limit.drift for limit in limits], network_betas)
     return {
         "curves": curves,
         "warnings": warnings,

@@ -9,6 +9,7 @@ from quakeward.core.api.capacity import RunCapacityFragilityRequest, RunComparis
 from quakeward.core.api.fragility import RunFitRequest, RunFragilityRequest
 from quakeward.core.api.response_network import RunSurrogateFragilityRequest
 from quakeward.fragility.jobs import run_capacity_fragility, run_comparison, run_fit, run_fragility
+from quakeward.fragility.surrogate.jobs import run_surrogate_fragility
 from quakeward.runtime.context import Runtime
 from quakeward.runtime.server import Service
 from quakeward.v1.fragility_pb2_grpc import FragilityServiceServicer, add_FragilityServiceServicer_to_server
@@ -44,6 +45,7 @@ async def open_service(runtime: Runtime) -> AsyncIterator[Service]:
         partial(add_FragilityServiceServicer_to_server, FragilityService(runtime)),
         {
             RunFragilityRequest: run_fragility,
+            RunSurrogateFragilityRequest: run_surrogate_fragility,
             RunFitRequest: run_fit,
             RunCapacityFragilityRequest: run_capacity_fragility,
             RunComparisonRequest: run_comparison,

@@ -51,7 +51,8 @@ def curves_table(result: FragilityResult) -> Table:
         ),
         (Column("", confidence, "s"), lambda c: between(c.beta_interval, ".2f")),
         (Column("", "β, modelling", ".3f"), lambda c: c.beta_modelling if added else None),
-        (Column("", "β, total", ".3f"), lambda c: c.beta_total if added else None),
+        (Column("", "β, network", ".3f"), lambda c: c.beta_surrogate),
+        (Column("", "β, total", ".3f"), lambda c: c.beta_total if added or c.beta_surrogate else None),
     ]
     used = [
         (column, get) for column, get in cells if column.key or any(get(c) is not None for c in result.curves)
@@ -83,7 +84,9 @@ def fragility_page(result: FragilityResult, parquet: bytes | None) -> Page:
         runs = RunTable.from_parquet(parquet)
         figures = [_runs_figure(result, runs), spectra_figure(study.spectra, study.first_period_s)]
         sections += [
-            Section("The analyses", figures=figures, tables=[outcomes_table(study.outcomes)]),
+            Section("The predictions", figures=figures)
+            if study.network
+            else Section("The analyses", figures=figures, tables=[outcomes_table(study.outcomes)]),
             model_section(study.model),
             Section("The records", tables=[_records(result, study)]),
         ]
@@ -170,10 +173,11 @@ def _curves_csv(result: FragilityResult) -> Table:
 
     columns = csv_columns("state", "drift", "intensity", "median", "beta", "beta_modelling", "beta_total")
     columns += csv_columns("median_low", "median_high", "beta_low", "beta_high", "explanation")
+    columns += csv_columns("beta_surrogate")
     rows = [
         (
             *(c.state, c.drift, result.intensity, c.median, c.beta, c.beta_modelling, c.beta_total),
-            *(*ends(c.median_interval), *ends(c.beta_interval), c.explanation),
+            *(*ends(c.median_interval), *ends(c.beta_interval), c.explanation, c.beta_surrogate),
         )
         for c in result.curves
     ]

@@ -8,7 +8,7 @@ from quakeward.core.models.storeys import Storeys
 from quakeward.report.frame_tables import frame_section
 from quakeward.report.page import Column, Section, Table
 
-ENGINES = {"native": "Native", "opensees": "OpenSees"}
+ENGINES = {"native": "Native", "opensees": "OpenSees", "surrogate": "Response network"}
 
 _STOREY_KEYS = (
     Column("height_m", "Height (m)", "g"),

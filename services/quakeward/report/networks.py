@@ -100,3 +100,11 @@ def card_page(
         provenance=card.provenance,
         files={"scores.csv": scores.to_csv},
     )
+
+
+def networks_table(cards: Sequence[NetworkCard]) -> Table:
+    columns = [Column("name", "Name"), Column("version", "Version"), Column("predicts", "Predicts")]
+    columns += [Column("analyses", "Analyses", ","), Column("create_time", "Trained (UTC)", "%Y-%m-%d %H:%M")]
+    return Table(
+        columns, [(c.name, c.version, c.predicts, c.analyses, c.provenance.create_time) for c in cards]
+    )

@@ -17,6 +17,8 @@ from quakeward.core.schema import InvalidValueError, Number, Positive, Schema
 
 EngineName = Literal["native", "opensees"]
 
+# How far an IDA goes unless it is told.
+HIGHEST_G = 10.0
 MOST_HISTORY_RUNS = 50_000
 MOST_SWEEP_RUNS = 20_000_000
 
@@ -206,7 +208,7 @@ class UntilDrifts(Schema):
 
     kind: Literal["drifts"] = "drifts"
     drifts: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=20)]
-    max_intensity_g: Level = 10.0
+    max_intensity_g: Level = HIGHEST_G
 
     @property
     def runs_per_record(self) -> int:

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from quakeward.core.api.analysis import (
+    HIGHEST_G,
     MOST_SWEEP_RUNS,
     AnalysisOptions,
     Level,
@@ -103,7 +104,7 @@ class EnsembleSweepResult(Schema):
 class RunEnsembleIdaRequest(_ShakenEnsemble):
     """The intensity at which each record brings each model to each of its own limit states."""
 
-    max_intensity_g: Level = 10.0
+    max_intensity_g: Level = HIGHEST_G
     tolerance: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.01
 
     @model_validator(mode="after")

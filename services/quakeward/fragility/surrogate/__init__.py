@@ -1,0 +1,1 @@
+"""Fragility from the response network, in place of time histories."""

@@ -1,0 +1,133 @@
+"""Fragility from the response network: its predictions as runs, and its error as dispersion."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakeward.core.api.fragility import FragilityCurve
+from quakeward.core.ida import BRACKET
+from quakeward.core.models import Model, Oscillator
+from quakeward.core.models.limit_states import LimitState
+from quakeward.core.predictions import Predictions
+from quakeward.core.run_table import RunTable
+from quakeward.core.runs import COLLAPSED, OK
+from quakeward.core.units import Floats
+
+_RUNGS = 900
+# The slope of an IDA curve is read this many rungs to either side, and a flat one counts as no flatter than this.
+_SLOPE_RUNGS, _LEAST_SLOPE = 20, 0.5
+_RUNGS_KEPT_BEYOND = 30
+
+ASSUMPTIONS = (
+    "No time history was run: drifts are the response network's predictions for an elastic-perfectly plastic "
+    "oscillator. A building is first reduced to one by a pushover, and its limit states are translated.",
+    "The network's error in drift, over the slope of each record's curve where it reaches the state, is added "
+    "to the dispersion as a root sum of squares.",
+)
+OF_A_SPECTRUM = (
+    "The spectrum is scaled until the predicted drift reaches each limit, which gives the median. The scatter "
+    "between records is that of the network's training records, at the same strength reduction."
+)
+
+
+def ladder(highest_g: float) -> list[float]:
+    """Intensities as close together as an IDA's brackets."""
+    return [highest_g * BRACKET**rung for rung in range(-_RUNGS, 1)]
+
+
+@dataclass(frozen=True, eq=False)
+class Translation:
+    """Between a building's drift and that of the oscillator it was reduced to, which agree at each limit."""
+
+    model: Model
+    reduced: Oscillator
+
+    @property
+    def limits(self) -> tuple[LimitState, ...]:
+        assert self.model.limit_states is not None
+        return self.model.limit_states.resolved
+
+    def drift(self, predictions: Predictions) -> Floats:
+        """The building's, one row a record."""
+        assert self.reduced.limit_states is not None
+        own = predictions.displacement_m[0, 0] / self.reduced.height_m
+        knots = [0.0, *(state.drift for state in self.reduced.limit_states.resolved)]
+        drift = np.interp(own, knots, [0.0, *(state.drift for state in self.limits)])
+        return np.asarray(drift * np.maximum(own / knots[-1], 1))
+
+    def collapsed(self, predictions: Predictions) -> Floats:
+        return np.asarray(
+            predictions.displacement_m[0, 0] / self.reduced.height_m >= self.reduced.collapse_drift
+        )
+
+    def runs(self, predictions: Predictions, *, as_ida: bool) -> RunTable:
+        """An IDA ends soon after the last limit."""
+        drift, collapsed = self.drift(predictions), self.collapsed(predictions)
+        kept = np.ones(drift.shape, dtype=bool)
+        if as_ida:
+            kept = np.cumsum(
+                np.maximum.accumulate(collapsed | (drift >= self.limits[-1].drift), axis=1), axis=1
+            )
+            kept = kept <= _RUNGS_KEPT_BEYOND
+            # Far below the first limit, every curve is a straight line.
+            kept[:, :-1] &= drift[:, 1:] > self.limits[0].drift / 4
+        values = {
+            "scale": predictions.scale[0],
+            "intensity_g": predictions.intensity_g[0],
+            "peak_drift": drift,
+        }
+        status = np.where(collapsed, COLLAPSED, OK)
+        return RunTable(
+            np.nonzero(kept)[0], status[kept], {name: each[kept] for name, each in values.items()}
+        )
+
+    def crossings(self, on_ladder: Predictions, limit: LimitState) -> tuple[Floats, Floats, Floats]:
+        """For the records that reach the limit: the intensity, and there the network's error and the scatter
+        between records, as dispersions of intensity.
+        """
+        reached = self.collapsed(on_ladder) | (self.drift(on_ladder) >= limit.drift)
+        records = np.flatnonzero(reached.any(axis=1) & ~reached[:, 0])
+        rung = reached[records].argmax(axis=1)
+        low, high = np.maximum(rung - _SLOPE_RUNGS, 0), np.minimum(rung + _SLOPE_RUNGS, _RUNGS)
+        moved = np.log(on_ladder.displacement_m[0, 0])
+        slope = (moved[records, high] - moved[records, low]) / ((high - low) * math.log(BRACKET))
+        slope, at = np.maximum(slope, _LEAST_SLOPE), (0, records, rung)
+        intensity = on_ladder.intensity_g[at] / math.sqrt(BRACKET)
+        return intensity, on_ladder.error_beta[at] / slope, on_ladder.scatter_beta[at] / slope
+
+
+def network_betas(translation: Translation, on_ladder: Predictions) -> list[float]:
+    errors = [translation.crossings(on_ladder, limit)[1] for limit in translation.limits]
+    return [float(np.sqrt(np.mean(each**2))) if len(each) else 0.0 for each in errors]
+
+
+def spectrum_curves(
+    translation: Translation, on_ladder: Predictions, modelling_beta: float
+) -> list[FragilityCurve]:
+    return [
+        _spectrum_curve(limit, translation.crossings(on_ladder, limit), on_ladder, modelling_beta)
+        for limit in translation.limits
+    ]
+
+
+def _spectrum_curve(
+    limit: LimitState, crossing: Sequence[Floats], on_ladder: Predictions, modelling_beta: float
+) -> FragilityCurve:
+    if not len(crossing[0]):
+        low, high = on_ladder.intensity_g[0, 0, [0, -1]]
+        explanation = f"The predicted drift does not cross this limit between {low:.2g} and {high:g} g."
+        return FragilityCurve(state=limit.name, drift=limit.drift, explanation=explanation)
+    median, error, scatter = (float(each[0]) for each in crossing)
+    # What the spectrum leaves unexplained is part of the scatter too, and must not count twice.
+    beta = math.sqrt(max(scatter**2 - error**2, 0.0))
+    return FragilityCurve(
+        state=limit.name,
+        drift=limit.drift,
+        median=median,
+        beta=beta,
+        beta_modelling=modelling_beta,
+        beta_surrogate=error,
+        beta_total=math.hypot(beta, error, modelling_beta),
+    )
