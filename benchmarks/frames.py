@@ -40,10 +40,12 @@ def example(name: str) -> Frame:
     return frame
 
 
-def in_opensees(frame: Frame, shaking: Shaking, scale: float, *, newton: bool) -> tuple[float, float]:
+def in_opensees(
+    frame: Frame, shaking: Shaking, scale: float, *, newton: bool, longest_step_s: float | None = None
+) -> tuple[float, float]:
     """Seconds, and the peak roof displacement."""
     ops, structure = opensees(), frame_structure(frame)
-    ground, dt = ground_motion(structure, shaking, None)
+    ground, dt = ground_motion(structure, shaking, longest_step_s)
     model = frames.under_gravity(ops, structure, damped=True)
     frames.shake(model, ground, dt, scale)
     if newton:

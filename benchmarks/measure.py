@@ -71,9 +71,14 @@ def ratio_row(
 
 def command(arguments: Sequence[object]) -> tuple[float, float, str]:
     """Wall seconds, peak memory in MB, and standard output of one `quakeward` command."""
-    program = [Path(sys.executable).with_name("quakeward"), *map(str, arguments)]
+    return measured(["quakeward", *arguments])
+
+
+def measured(arguments: Sequence[object]) -> tuple[float, float, str]:
+    """The same, of any program in this environment."""
+    program = [Path(sys.executable).with_name(str(arguments[0])), *map(str, arguments[1:])]
     done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *program], capture_output=True, text=True)
     if done.returncode:
-        raise SystemExit(f"quakeward {' '.join(map(str, arguments))} failed: {done.stderr}")
+        raise SystemExit(f"{' '.join(map(str, arguments))} failed: {done.stderr}")
     seconds, peak = map(float, done.stderr.split()[-2:])
     return seconds, peak / (1 << (20 if sys.platform == "darwin" else 10)), done.stdout

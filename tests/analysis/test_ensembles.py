@@ -6,7 +6,7 @@ from running import EXAMPLES
 
 from quakeward import AnalysisOptions, Degrading, InputError, Oscillator, load_model
 from quakeward.analysis.ensembles.tracing import capacities
-from quakeward.core.api.ensembles import RunEnsembleIdaRequest, RunEnsembleSweepRequest
+from quakeward.core.api.ensembles import RunEnsembleSweepRequest
 from quakeward.core.ensemble_tables import CapacityTable
 from quakeward.core.run_table import RunTable
 from quakeward.core.runs import COLLAPSED, OK, UNCONVERGED, Responses
@@ -75,9 +75,7 @@ def test_a_model_that_is_refused_does_not_stop_the_others(client, records):
 
 def test_ida_medians_are_those_of_the_exhaustive_search(client, records, mixed):
     models = mixed[:4]
-    result = client._start(
-        client._analysis.RunEnsembleIda, RunEnsembleIdaRequest, models=models, records=records
-    ).result()
+    result = client.ensemble_ida(models, records)
     table = CapacityTable.from_parquet(client.artefact(result.capacities_table))
     for index, model in enumerate(models):
         curves = client.fragility(model, records, intensity="PGA").curves

@@ -49,12 +49,10 @@ class Fitting:
 
 @dataclass
 class AnalysingOrPredicting(Analysing):
-    engine: Annotated[  # type: ignore[assignment]
+    engine: Annotated[
         Literal["native", "opensees", "surrogate"] | None,
-        Option(
-            help="Unless given, native wherever it covers the model. The surrogate takes --records or --spectrum."
-        ),
-    ] = None
+        Option(help="Unless given, native wherever it covers the model. The surrogate is a network."),
+    ] = None  # type: ignore[assignment]
     network: Annotated[
         str | None, Option(metavar="NAME", help="For the surrogate: the network; `response` unless given.")
     ] = None

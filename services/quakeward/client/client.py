@@ -21,6 +21,7 @@ from quakeward.client.behaviour_factor import BehaviourFactorCalls
 from quakeward.client.calibration import CalibrationCalls
 from quakeward.client.capacity_network import CapacityNetworkCalls
 from quakeward.client.channel import Channel
+from quakeward.client.ensembles import EnsembleCalls
 from quakeward.client.jobs import Job, list_jobs
 from quakeward.client.library import Library
 from quakeward.client.requests import checked, waiting
@@ -69,6 +70,7 @@ from quakeward.wire.messages import from_message, to_message
 
 
 class Client(
+    EnsembleCalls,
     SurrogateCalls,
     CapacityNetworkCalls,
     RetrofitCalls,

@@ -19,7 +19,7 @@ from quakeward.core.workbooks import is_workbook, sheet_rows
 
 # A bracket that opens with a digit, as in SA(1.0), is part of the name.
 _UNIT_IN_LABEL = re.compile(r"(.*?)[(\[]\s*((?:1/|[^\d.()\[\]])[^()\[\]]*)[)\]]\s*", re.S)
-_UNIT_CELL = re.compile(r"[(\[].*[)\]]|-|%|g|gal|s|sec|ms|t|kg|k?n|(m|cm|mm|in|ft)(/s.{0,6})?", re.I)
+_UNIT_CELL = re.compile(r"[(\[].*[)\]]|-|%|g|gal|s|sec|ms|hz|t|kg|k?n|(m|cm|mm|in|ft)(/s.{0,6})?", re.I)
 _NUMBER_IN_WORDS = re.compile(r"^[^\w(\[]*\d|^\w+\.? -?\d[\d.,]*$")
 _SAMPLE_ROWS = 400
 

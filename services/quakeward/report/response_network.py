@@ -44,9 +44,9 @@ def training_summary(card: NetworkCard) -> list[str | Table]:
 
 def training_page(card: NetworkCard) -> Page:
     text = [
-        "Errors are of single runs, but for those of means, which are geometric means over the test's records. "
-        "A system is a period and a strength. The equal-displacement rule takes the elastic displacement at the "
-        "system's own damping, so it is exact for the many runs that stay elastic."
+        "Errors are of single runs, but for those of means, which are geometric means over the test's "
+        "records. A system is a period and a strength. The equal-displacement rule takes the elastic "
+        "displacement at the system's own damping, so it is exact for the many runs that stay elastic."
     ]
     return card_page(card, LABELS, text)
 

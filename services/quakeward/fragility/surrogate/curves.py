@@ -13,22 +13,22 @@ from quakeward.core.models.limit_states import LimitState
 from quakeward.core.predictions import Predictions
 from quakeward.core.run_table import RunTable
 from quakeward.core.runs import COLLAPSED, OK
-from quakeward.core.units import Floats
+from quakeward.core.units import Flags, Floats
 
 _RUNGS = 900
-# The slope of an IDA curve is read this many rungs to either side, and a flat one counts as no flatter than this.
+# The slope of an IDA curve is read this many rungs to either side, and taken as at least this.
 _SLOPE_RUNGS, _LEAST_SLOPE = 20, 0.5
 _RUNGS_KEPT_BEYOND = 30
 
 ASSUMPTIONS = (
-    "No time history was run: drifts are the response network's predictions for an elastic-perfectly plastic "
-    "oscillator. A building is first reduced to one by a pushover, and its limit states are translated.",
+    "No time history was run: drifts are the response network's predictions for an elastic-perfectly "
+    "plastic oscillator. A building is first reduced to one by a pushover, and its limit states are translated.",
     "The network's error in drift, over the slope of each record's curve where it reaches the state, is added "
     "to the dispersion as a root sum of squares.",
 )
 OF_A_SPECTRUM = (
-    "The spectrum is scaled until the predicted drift reaches each limit, which gives the median. The scatter "
-    "between records is that of the network's training records, at the same strength reduction."
+    "The spectrum is scaled until the predicted drift reaches each limit, which gives the median. The "
+    "scatter between records is that of the network's training records, at the same strength reduction."
 )
 
 
@@ -57,7 +57,7 @@ class Translation:
         drift = np.interp(own, knots, [0.0, *(state.drift for state in self.limits)])
         return np.asarray(drift * np.maximum(own / knots[-1], 1))
 
-    def collapsed(self, predictions: Predictions) -> Floats:
+    def collapsed(self, predictions: Predictions) -> Flags:
         return np.asarray(
             predictions.displacement_m[0, 0] / self.reduced.height_m >= self.reduced.collapse_drift
         )

@@ -58,7 +58,7 @@ async def run_surrogate_fragility(job: Job, request: RunSurrogateFragilityReques
     if request.spectrum:
         curves = surrogate.spectrum_curves(translation, on_ladder, request.fit.modelling_beta)
         options = FitOptions(modelling_beta=request.fit.modelling_beta, resamples=0)
-        fitted = {"curves": curves, "fit": options, "damage_matrix": damage_matrix(curves)}
+        fitted: dict[str, Any] = {"curves": curves, "fit": options, "damage_matrix": damage_matrix(curves)}
         assumed += [f"The shaking is {describe(request.spectrum)}.", surrogate.OF_A_SPECTRUM]
         warnings += crossing_warnings(curves)
     else:

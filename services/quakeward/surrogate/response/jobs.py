@@ -172,7 +172,7 @@ async def _databank(job: Job, records: Sequence[Record], quick: bool) -> tuple["
 def _tables(job: Job, records: Sequence[Record], progress: Progress) -> list["RecordTables"]:
     from quakeward.surrogate.response.features import tables_of
 
-    found = []
+    found: list[RecordTables] = []
     for record in records:
         progress(len(found), len(records))
         try:
