@@ -92,5 +92,6 @@ def frames(client: quakeward.Client) -> Iterator[Row]:
             foreseen = sum(run.collapsed for run in runs)
             yield Row(
                 f"`{name}` at {level:g} g: mean drift, roof acceleration, base shear",
-                f"{', '.join(f'{e:+.0%}' for e in errors)}; {len(runs) - len(pairs)} collapses, {foreseen} predicted",
+                f"{', '.join(f'{e:+.0%}' for e in errors)}; {len(runs) - len(pairs)} collapses, "
+                f"{foreseen} predicted",
             )

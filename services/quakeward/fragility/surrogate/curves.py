@@ -22,8 +22,10 @@ _RUNGS_KEPT_BEYOND = 30
 
 ASSUMPTIONS = (
     "No time history was run: drifts are the response network's predictions for an elastic-perfectly "
-    "plastic oscillator. A building is first reduced to one by a pushover, and its limit states are translated.",
-    "The network's error in drift, over the slope of each record's curve where it reaches the state, is added "
+    "plastic oscillator. A building is first reduced to one by a pushover, "
+    "and its limit states are translated.",
+    "The network's error in drift, over the slope of each record's curve where it reaches the state, "
+    "is added "
     "to the dispersion as a root sum of squares.",
 )
 OF_A_SPECTRUM = (
