@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,12 +18,13 @@ from quakeward.optimisation.retrofit.uniform import most_steps
 _RANGE = 2.5
 # A design this much heavier than the lightest that works is not worth analysing.
 _HOPELESS = 1.1
+_FAR_LIGHTER = 0.8
 _UNANALYSED = 100.0  # a violation beyond that of any design that was analysed
-_MOST_WIDENINGS, _PATIENCE = 3, 5
+_MOST_WIDENINGS, _PATIENCE, _MOST_TRIMS = 3, 5, 12
 _MOST_VERIFICATIONS, _SAVING_WORTH_VERIFYING = 6, 0.015
 # These three are in gain, the logarithm of 1 + margin.
 _GAIN_WORTH_VERIFYING, _ALLOWANCE_FOR_A_MISS, _MISLEADING = 0.005, 0.002, 0.02
-_NEARBY = (0.92, 0.96, 1.0, 1.04, 1.08)
+_NEARBY, _MOST_REFINEMENTS = (0.93, 1.0, 1.07), 4
 _POINTS_OF_THE_FRONT = (0.25, 0.5, 0.75, 1.35, 1.8, 2.4)
 
 
@@ -54,18 +56,20 @@ class Sizer:
         start = self._sizes(np.full(self._count, math.ceil(tidy(near / self._step))))
         self._appraiser.analyses.stage("Verifying a uniform layout")
         await self._appraiser.refer_to(start)
-        await self._appraiser.estimate(self._neighbours(start, uniform=True))
+        await self._rescale(start, uniform=True)
         await self._settle(uniform=True)
         return self.best()
 
     async def size_by_storey(self, size: float, shapes: Sequence[Floats]) -> None:
         """`shapes` are likely distributions, as multiples of the uniform `size`."""
-        steps = max(size / self._step, 1)
+        steps, uniform = max(size / self._step, 1), self.best()
         await self._minimise_total([steps * shape for shape in (np.ones(self._count), *shapes)], steps)
         await self._settle(uniform=False)
+        if self.best() == uniform:
+            await self._test_the_estimates()
         # If the estimates misled the search, it goes on from where it is, now that they are corrected.
-        if np.abs(self._appraiser.correction(best := self.best())).max() > _MISLEADING:
-            expected = self._appraiser.expected()
+        expected, best = self._appraiser.expected(), self.best()
+        if max(np.abs(self._appraiser.correction(sizes)).max() for sizes in expected) > _MISLEADING:
             ranked = sorted(expected, key=lambda sizes: self._rank(sizes, expected[sizes]))
             await self._minimise_total([self._steps(sizes) for sizes in ranked], self._steps(best).max() / 2)
             await self._settle(uniform=False)
@@ -113,11 +117,23 @@ class Sizer:
             search = self._search(starts, typical)
             trials, upper = await self._evolve("Sizing the dampers", evaluate, search), search.upper[0]
             if trials.best is None or trials.designs[trials.best].max() < upper or upper == self._most:
+                break
+            ranked = np.lexsort([*trials.objectives.T, trials.violations])
+            starts, typical = list(trials.designs[ranked]), upper
+        await self._trim()
+
+    async def _trim(self) -> None:
+        """Takes a little off one storey at a time, while the lightest design still promises to work."""
+        for _ in range(_MOST_TRIMS):
+            expected = self._appraiser.expected()
+            lightest = min(expected, key=lambda sizes: self._rank(sizes, expected[sizes]))
+            steps = self._steps(lightest)
+            cuts = math.ceil(_SAVING_WORTH_VERIFYING * steps.sum()) * np.eye(self._count)
+            trimmed = {self._sizes(steps - cut): None for cut in cuts}
+            if self._target.violation(expected[lightest]) or trimmed.keys() <= expected.keys():
                 return
-            starts, typical = (
-                list(trials.designs[np.lexsort([*trials.objectives.T, trials.violations])]),
-                upper,
-            )
+            self._appraiser.analyses.stage("Trimming the dampers")
+            await self._appraiser.estimate(list(trimmed))
 
     def _search(self, starts: Sequence[Floats], typical: float) -> Search:
         """Over a range that is a multiple of `typical` steps."""
@@ -164,7 +180,15 @@ class Sizer:
             appraiser.analyses.stage(f"Verifying {'a uniform layout' if uniform else 'a design'}")
             await appraiser.verify(sizes)
             misses += not self.meets(sizes)
-            await appraiser.estimate(self._neighbours(sizes, uniform))
+            await self._rescale(sizes, uniform)
+
+    async def _test_the_estimates(self) -> None:
+        """Estimates that are too low would never be verified. So one lighter design is, regardless."""
+        expected, heaviest = self._appraiser.expected(), _FAR_LIGHTER * self._total(self.best())
+        lighter = [sizes for sizes in expected if 0 < self._total(sizes) <= heaviest and len(set(sizes)) > 1]
+        if lighter and self.meets(self.best()):
+            self._appraiser.analyses.stage("Verifying a design")
+            await self._appraiser.verify(min(lighter, key=lambda sizes: self._rank(sizes, expected[sizes])))
 
     def _rank(self, sizes: Sizes, found: Performance) -> tuple[float, float, float]:
         return self._target.violation(found), self._total(sizes), self._target.shortfall(found)
@@ -176,22 +200,29 @@ class Sizer:
         least = self._target.violation(self._appraiser.verified[best])
         return math.isfinite(violation) and violation <= max(least - _GAIN_WORTH_VERIFYING, 0)
 
-    def _neighbours(self, sizes: Sizes, uniform: bool) -> list[Sizes]:
-        """The same distribution, at about the total that would just meet the target."""
-        steps, found = self._steps(sizes), self._appraiser.verified[sizes]
-        short = np.nan_to_num(self._target.shortfall(found))
+    async def _rescale(self, sizes: Sizes, uniform: bool) -> None:
+        """Estimates a verified design's distribution at other totals, closing in on the least that works."""
+        appraiser, steps, found = self._appraiser, self._steps(sizes), self._appraiser.verified[sizes]
         # Gain grows somewhat less than in proportion to the dampers.
         growth = max(0.7 * float(np.nan_to_num(found.gains).min()), 0.05)
-        needed = math.exp(np.clip(short / growth, -0.7, 0.7))
-        factors = [needed * factor for factor in _NEARBY]
-        if over := max(self._target.excess(found), 0):
-            factors += [math.exp(min(over, 0.1) * times) for times in (-9, -6, -3, 3, 6, 9)]
-        if uniform:
-            scaled = [np.rint(steps * factor) for factor in factors] + [steps - 1, steps + 1]
-        else:
-            factors += [1 + change / max(steps.sum(), 1) for change in (-1, 1)]
-            scaled = [self._scaled(steps, factor) for factor in factors]
-        return [self._sizes(each) for each in scaled]
+        needed = math.exp(np.clip(np.nan_to_num(self._target.shortfall(found)) / growth, -0.7, 0.7))
+        one_step = 1 / max(steps[0] if uniform else steps.sum(), 1)
+        factors = {1 - one_step, 1, 1 + one_step, *(needed * each for each in _NEARBY)}
+        if self._target.excess(found) > 0:
+            factors |= {0.25, 0.5, 0.75, 1.5, 2}
+
+        def at(factor: float) -> Sizes:
+            return self._sizes(np.rint(steps * factor) if uniform else self._scaled(steps, factor))
+
+        def fault(factor: float) -> tuple[bool, bool]:
+            expected = appraiser.expectation(at(factor))
+            return self._target.shortfall(expected) > 0, self._target.excess(expected) > 0
+
+        for _ in range(_MOST_REFINEMENTS):
+            await appraiser.estimate([at(factor) for factor in sorted(factors)])
+            for low, high in pairwise(sorted(factors)):
+                if fault(low) != fault(high) and high > (1 + _SAVING_WORTH_VERIFYING) * low:
+                    factors |= {low + (high - low) * share for share in (0.25, 0.5, 0.75)}
 
     @staticmethod
     def _scaled(steps: Floats, factor: float) -> Floats:
