@@ -94,7 +94,7 @@ def test_a_failed_run_spoils_an_estimate_and_a_collapse_lowers_it():
 
 
 class Formula(Appraiser):
-    """A building whose gain is that of its weakest storey. Estimates flatter any layout that is not uniform."""
+    """A building whose gain is its weakest storey's. Estimates flatter any layout that is not uniform."""
 
     def __init__(self, flattery, fails=lambda sizes: False):
         model = load_model(EXAMPLES / "storeys-3.toml")

@@ -153,7 +153,7 @@ def retrofit_page(result: RetrofitResult) -> Page:
         ("Design damping", f"{result.design_damping:.1%}"),
         ("Intensity", result.intensity),
         ("Designs tried", f"{result.designs_tried:,}"),
-        ("Analyses", f"{result.outcomes.total:,}"),
+        ("Runs of the full model", f"{result.outcomes.total:,}"),
     ]
     title = result.title or "Dampers for a safety margin"
     return Page(

@@ -748,7 +748,9 @@ class RetrofitResult(_message.Message):
     @_builtins.property
     def spot_checks(self) -> _containers.RepeatedCompositeFieldContainer[Global___SpotCheck]: ...
     @_builtins.property
-    def outcomes(self) -> _engines_pb2.Outcomes: ...
+    def outcomes(self) -> _engines_pb2.Outcomes:
+        """Of the full model's time histories."""
+
     @_builtins.property
     def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property

@@ -16,7 +16,7 @@ from quakeward.optimisation.retrofit.demands import Peaks
 
 class Analyses(Protocol):
     """Levels are of `intensity`, and each IDA stops at `highest_g`. Records and engine are the request's,
-    unless others are given. `outcomes` counts every time history so far.
+    unless others are given. `outcomes` counts the full model's time histories so far.
     """
 
     intensity: str
@@ -43,10 +43,11 @@ class Analyses(Protocol):
     ) -> list[Peaks]:
         """`levels_g` has one row a record."""
 
-    async def capacities(
-        self, models: Sequence[Model], records: Sequence[Record] = (), engine: EngineName | None = None
-    ) -> Floats:
+    async def capacities(self, models: Sequence[Model]) -> Floats:
         """By a quick IDA, shaped (models, states, records). At most `highest_g`, and NaN after a failure."""
+
+    async def oscillator_capacities(self, models: Sequence[Oscillator], records: Sequence[Record]) -> Floats:
+        """The same, always on the native engine."""
 
     async def predicted_displacements_m(
         self, oscillator: Oscillator, ratios: Sequence[float], records: Sequence[Record], levels_g: Floats

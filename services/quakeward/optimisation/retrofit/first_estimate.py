@@ -100,7 +100,7 @@ def _component(record: Record, direction: Direction) -> Record:
 async def _analysed(analyses: Analyses, oscillator: Oscillator, records: Sequence[Record]) -> Floats:
     ratios = margin_curves.damping_ratios(oscillator.damping_ratio)
     damped = [oscillator.model_copy(update={"damping_ratio": ratio}) for ratio in ratios]
-    return await analyses.capacities(damped, records, "native")
+    return await analyses.oscillator_capacities(damped, records)
 
 
 async def _predicted(

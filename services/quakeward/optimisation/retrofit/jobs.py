@@ -84,16 +84,13 @@ class _Services:
         )
         return Peaks.by_design(runs, len(models), len(asked.records))
 
-    async def capacities(
-        self, models: Sequence[Model], records: Sequence[Record] = (), engine: EngineName | None = None
-    ) -> Floats:
-        fields = self._ensemble(models, records, engine)
-        asked = RunEnsembleIdaRequest(**fields, max_intensity_g=self.highest_g, tolerance=_QUICK_TOLERANCE)
-        result = await self._job.ask("analysis", asked, EnsembleIdaResult)
-        self._count(result.outcomes)
-        data = await asyncio.to_thread(self._job.artefacts.get, result.capacities_table)
-        found = (await asyncio.to_thread(CapacityTable.from_parquet, data)).capacities_g
-        return np.minimum(found, self.highest_g).reshape(len(models), -1, len(asked.records))
+    async def capacities(self, models: Sequence[Model]) -> Floats:
+        found, outcomes = await self._trace(models, (), None)
+        self._count(outcomes)
+        return found
+
+    async def oscillator_capacities(self, models: Sequence[Oscillator], records: Sequence[Record]) -> Floats:
+        return (await self._trace(models, records, "native"))[0]
 
     async def predicted_displacements_m(
         self, oscillator: Oscillator, ratios: Sequence[float], records: Sequence[Record], levels_g: Floats
@@ -110,6 +107,16 @@ class _Services:
         result = await self._job.ask("surrogate", asked, ResponseSweepResult)
         data = await asyncio.to_thread(self._job.artefacts.get, result.predictions_table)
         return (await asyncio.to_thread(Predictions.from_parquet, data)).displacement_m[0], result
+
+    async def _trace(
+        self, models: Sequence[Model], records: Sequence[Record], engine: EngineName | None
+    ) -> tuple[Floats, Outcomes]:
+        fields = self._ensemble(models, records, engine)
+        asked = RunEnsembleIdaRequest(**fields, max_intensity_g=self.highest_g, tolerance=_QUICK_TOLERANCE)
+        result = await self._job.ask("analysis", asked, EnsembleIdaResult)
+        data = await asyncio.to_thread(self._job.artefacts.get, result.capacities_table)
+        found = (await asyncio.to_thread(CapacityTable.from_parquet, data)).capacities_g
+        return np.minimum(found, self.highest_g).reshape(len(models), -1, len(asked.records)), result.outcomes
 
     def _ensemble(
         self, models: Sequence[Model], records: Sequence[Record], engine: EngineName | None
