@@ -1,4 +1,4 @@
-"""Whole screenings, with start-up and every file, each on an empty home. This takes about half an hour."""
+"""Screenings of generated buildings that all differ, as whole commands. This takes about 20 minutes."""
 
 import json
 import resource
@@ -6,12 +6,12 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from examples.town.generate import buildings, write_inventory
 
 from benchmarks.measure import EXAMPLES, Row, command
 
-BERKELEY = EXAMPLES.parents[1] / "shared/data/reference/inventory/BerkeleyBuildings.csv"
 TOWN = EXAMPLES / "town"
 # How much more a building may cost among 100,000 than among 10,000.
 _LINEAR_WITHIN = 1.15
@@ -22,13 +22,12 @@ class Screening:
     seconds: float
     processor_s: float
     megabytes: float
-    models: int
-    analyses: int
+    result: dict[str, Any]
 
     def __str__(self) -> str:
         return (
             f"{self.seconds:,.0f} s ({self.processor_s:,.0f} s of processor time), {self.megabytes:,.0f} MB; "
-            f"{self.models:,} models, {self.analyses:,} time histories"
+            f"{self.result['distinct_models']:,} models, {self.result['analyses']:,} time histories"
         )
 
 
@@ -41,24 +40,21 @@ def screen(inventory: Path, *arguments: object) -> Screening:
     if result["rejected"]:
         raise SystemExit(f"{result['rejected']} rows of {inventory} were rejected")
     used = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return Screening(seconds, used, megabytes, result["distinct_models"], result["analyses"])
+    return Screening(seconds, used, megabytes, result)
 
 
 def all_different(count: int, hysteresis: str) -> Screening:
     with tempfile.TemporaryDirectory() as folder:
         write_inventory(inventory := Path(folder, "generated.csv"), buildings(count, all_differ=True))
         found = screen(inventory, "--hazard", TOWN / "hazard", "--hysteresis", hysteresis)
-    if found.models != count:
-        raise SystemExit(f"only {found.models} of the {count} buildings differ")
+    if (models := found.result["distinct_models"]) != count:
+        raise SystemExit(f"only {models} of the {count} buildings differ")
     return found
 
 
 def run() -> Iterator[Row]:
     for hysteresis in ("bilinear", "degrading"):
         all_different(8, hysteresis)  # may compile
-    if BERKELEY.is_file():
-        berkeley = screen(BERKELEY, "--hazard", "asce7:sds=1.5,sd1=0.9,tl=8")
-        yield Row("Screening Berkeley, 2,708 buildings", str(berkeley), "60 s", berkeley.seconds < 60)
     yield Row("1,000 different buildings, degrading", str(all_different(1000, "degrading")))
     small = all_different(10_000, "bilinear")
     yield Row("10,000 different buildings, bilinear", str(small))

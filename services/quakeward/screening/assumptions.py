@@ -26,18 +26,25 @@ _HAZUS = (
     "(Lu et al., 2014, as tabulated by NHERI SimCenter).",
 )
 _HYSTERESIS = {
-    "degrading": "Oscillators reload towards their last peak, and pinch so that a loop has Hazus's share "
-    "κ of the full area, for shaking of moderate duration.",
+    "degrading": (
+        "Oscillators reload towards their last peak, and pinch so that a loop has Hazus's share "
+        "κ of the full area, for shaking of moderate duration. They lose strength only where a curve that "
+        "was given does: Hazus's and the surveys' hold theirs to complete damage."
+    ),
     "bilinear": "Oscillators are bilinear, and neither pinch nor lose strength. This understates the risk.",
 }
 _YEARS = (
     "Code levels follow from years as in coastal California (Hazus-MH Technical Manual, 2003, Table 5.20): "
     "pre-code before 1941, moderate-code to 1975, and then high-code. W1 is never below moderate-code."
 )
-_GEM = "A GEM taxonomy string takes the most similar Hazus type, and the middle of any range of storeys."
+_GEM = (
+    "A GEM taxonomy string takes the most similar Hazus type, and the middle of any range of storeys. "
+    "Hazus's types are American: its infilled frames outlast ESRM20's about twofold. Prefer local capacity "
+    "curves."
+)
 _CURVES = (
-    "A capacity curve that was given becomes an oscillator of equal area. Without thresholds, the damage "
-    "states are at 0.75 Sdy, 0.5 Sdy + 0.33 Sdu, 0.25 Sdy + 0.67 Sdu and Sdu, its last point."
+    "A capacity curve that was given becomes an oscillator of nearly equal area. Without thresholds, the "
+    "damage states are at 0.75 Sdy, 0.5 Sdy + 0.33 Sdu, 0.25 Sdy + 0.67 Sdu and Sdu, its last point."
 )
 _SURVEYS = (
     "A surveyed frame is an elastic-plastic oscillator in each direction, with 5 % damping and a straight "
@@ -77,7 +84,8 @@ def assumptions(region: Region, dated_as_in_california: Sequence[Building]) -> l
         "site.",
         f"The loss is this share of the replacement cost: {ratios} damage. A cost is that of the whole row.",
         f"Rank 1 has the highest {criterion.replace('_', ' ')}. Ties go by the worst damage state, the "
-        "milder ones, the loss, and then the order of the rows.",
+        "milder ones, whether a flag says that the risk is understated, the loss, and then the order of the "
+        "rows.",
         (
             f"Dampers raise every state's median intensity by {100 * request.retrofit_margin:g} %. They are "
             f"sized for frames ({', '.join(SUITABLE_TYPES)}), surveyed buildings and those with their own "

@@ -72,8 +72,13 @@ def classify(
     name = [name for name, lowest in RISES[kind] if lowest <= storeys][-1]
     if taxonomy.rise and name != named:
         flags.append(f"{named} does not have {storeys} storeys, so it is taken as {name}.")
-    if storeys > _USUAL_STOREYS.get(kind, _USUAL_STOREYS_OF_OTHERS):
-        flags.append(f"Implausible: {storeys} storeys for type {kind}. Check both.")
+    # A taller oscillator can sway further, so extrapolating would make the least credible rows the safest.
+    modelled = min(storeys, _USUAL_STOREYS.get(kind, _USUAL_STOREYS_OF_OTHERS))
+    if modelled < storeys:
+        flags.append(
+            f"Implausible: {storeys} storeys for type {kind}. It is modelled with {modelled}, "
+            "so its rank is unreliable, and probably too low."
+        )
     if height_m and not _STOREY_RANGE_M[0] <= height_m / storeys <= _STOREY_RANGE_M[1]:
         flags.append(f"Implausible: storeys of {height_m / storeys:.3g} m. Check the height and its unit.")
 
@@ -87,7 +92,8 @@ def classify(
         )
         code_level = known[-1]
     typical = hazus_classes()[preset_of(name, code_level)]
-    height_m = height_m or typical.height_m + (storeys - typical.storeys) * _storey_m(name)
+    usual_m = typical.height_m + (modelled - typical.storeys) * _storey_m(name)
+    height_m = height_m * modelled / storeys if height_m else usual_m
     return Classification(kind, name, code_level, storeys, height_m, tuple(flags), tuple(code_flags))
 
 

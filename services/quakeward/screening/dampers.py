@@ -36,11 +36,12 @@ def with_mass(building: Building, each: Representation) -> tuple[Model, str]:
     area = building.plan_area_m2 or _USUAL_PLAN_M2
     mass_t = building.mass_t or _FLOOR_T_PER_M2 * area * (each.storeys or 1)
     basis = (
-        f"{_FLOOR_T_PER_M2:g} t/m² on {'' if building.plan_area_m2 else 'assumed '}floors of {area:,.0f} m²"
+        f"{_FLOOR_T_PER_M2:g} t/m2 on {'' if building.plan_area_m2 else 'assumed '}floors of {area:,.0f} m2"
     )
     note = f"The damper's force is in proportion to a mass of {mass_t:,.0f} t"
+    share = f"The oscillator has {100 * FIRST_MODE_SHARE:g} % of that, as the first mode does."
     model = each.model.model_copy(update={"mass_t": rounded(FIRST_MODE_SHARE * mass_t)})
-    return model, f"{note}." if building.mass_t else f"{note}, from {basis}."
+    return model, f"{note}. {share}" if building.mass_t else f"{note}, from {basis}. {share}"
 
 
 def design_request(request: RunScreeningRequest, model: Model, intensity: str) -> RunRetrofitRequest:

@@ -14,7 +14,7 @@ from quakeward.screening.buildings import Building
 from quakeward.screening.class_capacities import ClassCapacities
 from quakeward.screening.classification import CodeYears, classify
 from quakeward.screening.oscillators import curve_oscillator, hazus_oscillator
-from quakeward.screening.taxonomy import read_taxonomy
+from quakeward.screening.taxonomy import UNDERSTATED, read_taxonomy
 
 _NO_TYPE = (
     f"Use a Hazus type ({', '.join(RISES)}) or GEM's taxonomy, or give its curve with --capacity-curves."
@@ -35,6 +35,10 @@ class Representation:
     class_capacity: str = ""
     states: tuple[int, ...] = tuple(range(len(DAMAGE_STATES)))
     flags: tuple[str, ...] = ()
+
+    @property
+    def understates_risk(self) -> bool:
+        return any(flag.endswith(UNDERSTATED) for flag in self.flags)
 
 
 # A building has one, or one for each direction. Text says why it has none.
@@ -135,7 +139,7 @@ class Modeller:
         except InputError as error:
             return f"No oscillator fits it: {reason_of(error)}"
         soft = "SOS" in taxonomy.attributes - read_taxonomy(found.class_capacity).attributes
-        flags = (*found.flags, *["Its soft storey is not modelled, so the risk is understated."] * soft)
+        flags = (*found.flags, *[f"Its soft storey is not modelled{UNDERSTATED}"] * soft)
         return [replace(found, hazus_type=taxonomy.hazus_type, flags=flags)]
 
 

@@ -69,8 +69,9 @@ class Region:
         losses = ratios * costs_of([building for building, _ in modelled])
         criteria = dict(zip(DAMAGE_STATES, risk.exceedance.T, strict=True))
         criteria |= {"loss_ratio": ratios, "loss": np.nan_to_num(losses, nan=-1)}
-        # Ties go by the worst state, then the milder ones, then the loss, then the order of the rows.
-        keys = [criteria[name][kept] for name in ("loss", *DAMAGE_STATES, request.rank_by)]
+        criteria["understated"] = np.array([each.understates_risk for _, each in modelled], dtype=float)
+        # The last key decides first, and the order of the rows settles what is left.
+        keys = [criteria[name][kept] for name in ("loss", "understated", *DAMAGE_STATES, request.rank_by)]
         order = kept[np.lexsort(-np.array(keys))]
         region = cls(
             request,
@@ -136,6 +137,10 @@ class Region:
                 self.risk.extrapolated[:, DAMAGE_STATES.index(state)] > MUCH_EXTRAPOLATED
             ),
         }
+        if by == "loss":
+            doubts["It has no cost, and so is ranked after all those that have."] = np.isnan(
+                costs_of(self.buildings)
+            )
         for flag, applies in doubts.items():
             for at in np.flatnonzero(applies).tolist():
                 self.buildings[at].flags.append(flag)

@@ -8,6 +8,9 @@ from quakeward.core.api.inventory import CodeLevel
 from quakeward.core.inventory.headings import code_level_named
 from quakeward.core.models.hazus import RISES
 
+# A flag that ends so also puts its building first among equals.
+UNDERSTATED = ", so the risk is understated."
+
 _HAZUS = re.compile(
     rf"(?:HAZUS|LF|STR)?[\W_]*({'|'.join(RISES)})(?:[\W_]*([LMH])(?![A-Z]))?(?:[\W_]+(.+))?", re.A
 )
@@ -96,9 +99,7 @@ def _hazus_type(words: list[str], storeys: int) -> tuple[str, tuple[str, ...]]:
     if material in _WOOD:
         return "W2" if storeys > 2 or "WHE" in words else "W1", ()
     if material in _EARTH or (material in _PLAIN_MASONRY and _WEAK_UNITS.intersection(words)):
-        return "URM", (
-            "Earth, adobe and rubble are weaker than Hazus's masonry, so the risk is understated.",
-        )
+        return "URM", (f"Earth, adobe and rubble are weaker than Hazus's masonry{UNDERSTATED}",)
     if material in _PLAIN_MASONRY:
         return "URM", () if material == "MUR" else ("It is taken as unreinforced masonry.",)
     if material in ("MR", "MCF"):

@@ -1,0 +1,69 @@
+"""Screenings of the reference inventories, as whole commands. Their hazards are only illustrative."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from examples.town.generate import CENTRE, buildings, write_inventory
+
+from benchmarks.measure import EXAMPLES, Row
+from benchmarks.screening import Screening, all_different, screen
+
+REFERENCE = EXAMPLES.parents[1] / "shared/data/reference"
+BERKELEY, KYLLINI = "-122.27,37.87", (21.14, 37.92)
+
+
+def moved_to_berkeley(folder: Path) -> Path:
+    """OpenQuake's curves for a site in central Italy."""
+    for path in (REFERENCE / "hazard").glob("hazard_curve-mean-*.csv"):
+        comment, header, _, site = path.read_text().splitlines()
+        moved = [
+            comment.replace("kind='mean'", "kind='illustrative'"),
+            header,
+            f"{BERKELEY},{site.split(',', 2)[2]}",
+        ]
+        (folder / path.name).write_text("\n".join(moved))
+    return folder
+
+
+def town_at_kyllini(path: Path) -> Path:
+    east, north = (there - here for there, here in zip(KYLLINI, CENTRE, strict=True))
+    rows = buildings(200)
+    write_inventory(
+        path, (r | {"longitude": r["longitude"] + east, "latitude": r["latitude"] + north} for r in rows)
+    )
+    return path
+
+
+def findings(screening: Screening) -> str:
+    result = screening.result
+    total, first = result["total"], result["most_urgent"][0]
+    return (
+        f"{screening}. {result['screened']:,} rows, {result['flagged']:,} flagged. Rank 1 is "
+        f"{first['building_class']}, at {first['risk']['exceedance'][-1]:.2g}. Complete damage: "
+        f"{total['reaching'][-1]:,.3g} of {total['buildings']:,.0f}. Loss: "
+        f"{100 * total['loss'] / total['replacement_cost']:.2g} %"
+    )
+
+
+def run() -> Iterator[Row]:
+    if not REFERENCE.is_dir():
+        yield Row("Berkeley, Cyprus and a ShakeMap", "not run: they need ../shared/data")
+        return
+    all_different(2, "degrading")  # may compile
+    with tempfile.TemporaryDirectory() as folder:
+        berkeley = screen(
+            REFERENCE / "inventory/BerkeleyBuildings.csv", "--hazard", moved_to_berkeley(Path(folder))
+        )
+        yield Row("Berkeley, a year", findings(berkeley), "60 s", berkeley.seconds < 60)
+        cyprus = REFERENCE / "exposure/Exposure_Model_Cyprus_Res.csv", "--hazard", "ec8:ag=0.25,ground=B"
+        yield Row("Cyprus, by Hazus's classes", findings(screen(*cyprus)))
+        yield Row(
+            "Cyprus, with ESRM20's curves",
+            findings(screen(*cyprus, "--capacity-curves", REFERENCE / "esrm20")),
+        )
+        town = town_at_kyllini(Path(folder, "generated-town.csv"))
+        yield Row(
+            "A generated town, in a ShakeMap",
+            findings(screen(town, "--hazard", REFERENCE / "shakemap/grid.xml")),
+        )

@@ -1,0 +1,228 @@
+"""Whole screenings, through the services."""
+
+import csv
+import json
+import math
+import shutil
+
+import pytest
+from running import EXAMPLES, quakeward, quakeward_json, start, until
+
+from quakeward import InputError, load_model
+from quakeward.core.models.hazus import DAMAGE_STATES
+
+SITES = [(20.0, 40.0), (20.1, 40.0)]
+TOWN = """id,lon,lat,type,storeys,year,replacement_cost,buildings,ward
+old,20,40,C1,5,1930,100,1,north
+old twins,20.1,40,C1,5,1935,300,3,south
+new,20,40,C1,5,1990,100000,1,north
+house,20,40,W1,1,1990,,1,south
+"""
+SURVEY = (
+    "x_spans_m,y_spans_m,storey_heights_m,floor_span,concrete_cube_mpa,steel_yield_mpa,column_x_m,column_y_m,"
+    "column_bars_mm2,column_ties_mm2_per_m,beam_depth_m,beam_width_m,beam_bars_mm2,beam_ties_mm2_per_m"
+)
+SOUND, FALLING = (
+    "4 4,4,3 3,y,30,430,0.4,0.4,8x18,10@100,0.5,0.3,8x16,10@100",
+    "9 9,9,3 3,y,15,220,0.3,0.3,4x12,6@300,0.3,0.2,4x10,6@300",
+)
+
+
+def test_rates_losses_ranks_and_totals(screen, power_law):
+    result, rows, _ = screen(TOWN, power_law(sites=SITES), totals_by="Ward")
+    assert [(name, row["rank"]) for name, row in rows.items()][:2] == [("old twins", 1), ("old", 2)]
+    assert result.distinct_models == 3 and rows["old"]["fragility_id"] == rows["old twins"]["fragility_id"]
+
+    twins = rows["old twins"]
+    rates = [
+        2e-4 * twins[f"median_{state}_g"] ** -2.5 * math.exp((2.5 * twins[f"beta_{state}"]) ** 2 / 2)
+        for state in DAMAGE_STATES
+    ]
+    assert [twins[f"annual_rate_{state}"] for state in DAMAGE_STATES] == pytest.approx(rates, rel=0.01)
+    steps = 0.02, 0.08, 0.4, 0.5
+    assert twins["loss"] == pytest.approx(
+        300 * sum(a * b for a, b in zip(rates, steps, strict=True)), rel=0.01
+    )
+    assert rows["house"]["loss"] is None and any("no cost" in text for text in result.warnings)
+
+    by_class, by_ward = ({group.group: group for group in totals.groups} for totals in result.totals)
+    assert (by_class["C1M"].buildings, by_ward["south"].buildings, result.total.buildings) == (5, 4, 6)
+    expected = 3 * twins["annual_rate_complete"] + rows["house"]["annual_rate_complete"]
+    assert (by_ward["south"].reaching[-1], by_ward["south"].loss) == pytest.approx((expected, twins["loss"]))
+    assert by_class["W1"].loss is None
+
+    _, by_loss, _ = screen(TOWN, power_law(sites=SITES), rank_by="loss")
+    assert list(by_loss) == ["new", "old twins", "old", "house"]
+    assert "no cost" in by_loss["house"]["flags"]
+
+
+def test_a_soft_storey_comes_first_among_equals(screen):
+    _, rows, _ = screen("id,taxonomy,cost\nplain,CR/LFM+CDN/H:5,9\nsoft,CR/LFM+CDN/H:5/SOS,1\n")
+    assert list(rows) == ["soft", "plain"]
+
+
+def test_curves_are_those_of_the_models_own_full_ida(client, screen, few_records):
+    result, _, _ = screen(TOWN, modelling_beta=0)
+    worst = result.most_urgent[0]
+    full = client.fragility(worst.model, few_records, intensity=worst.intensity)
+    assert worst.risk.medians_g == pytest.approx([curve.median for curve in full.curves], rel=0.03)
+    assert worst.risk.betas == pytest.approx([curve.beta for curve in full.curves], abs=0.03)
+
+
+def test_identical_buildings_are_analysed_once_in_any_order(screen):
+    header, *lines = TOWN.splitlines()
+    once, rows, _ = screen(TOWN)
+    many, reordered, _ = screen("\n".join([header, *reversed(lines * 50)]))
+    assert (many.screened, many.analyses) == (200, once.analyses)
+    assert {name: row["median_complete_g"] for name, row in rows.items()} == {
+        name: row["median_complete_g"] for name, row in reordered.items()
+    }
+
+
+def test_bad_rows_are_rejected_and_implausible_ones_flagged(screen, power_law):
+    bad = {
+        "far,25,40,C1,5,1930": "km away",
+        "nowhere,,40,C1,5,1930": "longitude is missing",
+        "metres,431000,4420000,C1,5,1930": "not a longitude and latitude",
+        "shed,20,40,shed,5,1930": "'shed' is unknown",
+        "pit,20,40,C1,-5,1930": "not a number of storeys",
+        "blank,20,40,,5,1930": "no building type",
+        "long,20,40,C1,5,1930,7": "7 cells",
+    }
+    odd = {
+        "swapped,40,20.1,C1,5,1930": "swapped",
+        "twin,20,40,C1,5,1931": "Duplicate id",
+        "twin,20,40,C1,5,1932": "Duplicate id",
+        "tower,20,40,W1,22,1990": "Implausible",
+        "undated,20,40,C1,5,": "pre-code is assumed",
+    }
+    result, rows, rejected = screen(
+        "\n".join(["id,lon,lat,type,storeys,year", *bad, *odd]), power_law(sites=SITES)
+    )
+    assert [row["row"] for row in rejected] == list(range(2, 2 + len(bad)))
+    for row, reason in zip(rejected, bad.values(), strict=True):
+        assert reason in row["reason"]
+    for line, flag in odd.items():
+        assert flag in rows[line.split(",")[0]]["flags"]
+    assert (rows["swapped"]["longitude"], result.flagged) == (20.1, len(odd))
+    assert rows["swapped"]["annual_rate_slight"] == pytest.approx(2 * rows["twin"]["annual_rate_slight"])
+
+
+def test_each_row_takes_the_best_level_that_works(client, screen, few_records, tmp_path):
+    shutil.copy(EXAMPLES / "storeys-3.toml", tmp_path)
+    lines = [
+        f"id,type,storeys,year,model,{SURVEY}",
+        f"modelled,C1,2,1960,storeys-3.toml,{SOUND}",
+        f"surveyed,C1,2,1960,lost.toml,{SOUND}",
+        f"classed,C1,2,1960,,{SOUND.replace('430', 'mild')}",
+        f"falling,,,,,{FALLING}",
+        "lost,,,,lost.toml",
+    ]
+    result, rows, rejected = screen("\n".join(lines), modelling_beta=0)
+    assert [rows[name]["level"] for name in ("modelled", "surveyed", "classed")] == [
+        "model",
+        "survey",
+        "class",
+    ]
+    assert "no such file" in rows["surveyed"]["flags"] and "no such file" in rejected[0]["reason"]
+    assert "'mild'" in rows["classed"]["flags"] and "from its pushover" in rows["surveyed"]["modelled_as"]
+    assert "gravity" in rows["falling"]["flags"] and "'falling'" in result.warnings[0]
+
+    own = client.fragility(tmp_path / "storeys-3.toml", few_records, intensity="SA(0.5)")
+    assert [rows["modelled"][f"median_{state}_g"] for state in DAMAGE_STATES[1:]] == pytest.approx(
+        [curve.median for curve in own.curves], rel=0.03
+    )
+    with pytest.raises(InputError, match="absent"):
+        screen("\n".join(lines), network="absent")
+
+
+def test_dampers_go_to_the_worst_frames_and_lower_their_risk(screen):
+    text = "id,type,storeys,year,mass_t\nbrick,URM,2,1900,\nframe,C1,3,1930,500\nnew,C1,3,2000,\n"
+    result, rows, _ = screen(text, retrofit_top=1)
+    (retrofit,) = result.retrofits
+    before, after = retrofit.building.risk, retrofit.after
+    assert retrofit.building.id == "frame" and retrofit.retrofitted.mass_t == 400
+    assert before.exceedance[-1] == pytest.approx(rows["frame"]["annual_rate_complete"])
+    assert all(b >= 1.199 * a for a, b in zip(before.medians_g, after.medians_g, strict=True))
+    assert after.loss_ratio < before.loss_ratio and retrofit.damper_yield_kn[0] > 0
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"totals_by": "parish"}, "no column 'parish'"),
+        ({"rank_by": "loss"}, "no costs"),
+        ({"loss_ratios": [0.5, 0.1, 0.2, 1]}, "four ratios that rise"),
+    ],
+)
+def test_bad_options(screen, keywords, message):
+    with pytest.raises(InputError, match=message):
+        screen("id,type\na,W1\n", **keywords)
+
+
+@pytest.fixture(scope="module")
+def record_files(far_field, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("records")
+    for index, motion in enumerate(far_field[::11]):
+        rows = (f"{step * motion.dt_s:.4f},{value:.5f}" for step, value in enumerate(motion.accel_g))
+        (folder / f"{index}.csv").write_text("time (s),acceleration (g)\n" + "\n".join(rows))
+    return folder
+
+
+def test_the_command_writes_its_files_and_text_stays_text(tmp_path, record_files):
+    import pyarrow.parquet as pq
+
+    names = ["=cmd()", "<script>alert(1)</script>", 'Ünï, "quoted"']
+    with (tmp_path / "town.csv").open("w", newline="") as file:
+        rows = [[name, 20, 40, "C1M", 1930, "@note"] for name in names]
+        csv.writer(file).writerows(
+            [["id", "lon", "lat", "type", "year", "rank"], *rows, ["+bad", 20, 40, "?"]]
+        )
+    out = tmp_path / "out"
+    given = "--hazard", "ec8:ag=0.3,ground=C", "--records", record_files, "--out", out
+    result = quakeward_json("screen", tmp_path / "town.csv", *given, home=tmp_path / "home")
+    assert (result["screened"], result["rejected"], result["measure"]) == (3, 1, "probability")
+
+    def table(name):
+        return list(csv.DictReader((out / name).read_text("utf-8-sig").splitlines()))
+
+    assert [(row["id"], row["rank"], row["inventory_rank"]) for row in table("buildings.csv")] == [
+        (name, str(rank), "'@note") for rank, name in enumerate(["'=cmd()", *names[1:]], 1)
+    ]
+    assert [(row["row"], row["id"]) for row in table("rejected.csv")] == [("5", "'+bad")]
+    assert pq.read_table(out / "buildings.parquet")["id"].to_pylist() == names
+    features = json.loads((out / "buildings.geojson").read_text())["features"]
+    assert [(f["properties"]["id"], f["geometry"]["coordinates"]) for f in features] == [
+        (n, [20, 40]) for n in names
+    ]
+    assert load_model(out / "rank-3.toml").name == names[2] and table("totals.csv")[0]["buildings"] == "3.0"
+    assert names[1] not in (out / "report.html").read_text()
+
+
+def test_with_no_row_screened_the_reasons_are_still_written(tmp_path, record_files):
+    (tmp_path / "town.csv").write_text("id,type\na,shed\n")
+    given = "--hazard", "ec8:ag=0.3,ground=C", "--records", record_files, "--out", tmp_path / "out"
+    _, errors = quakeward("screen", tmp_path / "town.csv", *given, home=tmp_path / "home", status=2)
+    assert "no row could be screened" in errors and "shed" in (tmp_path / "out/rejected.csv").read_text()
+
+
+def test_an_interrupted_run_resumes(tmp_path, record_files):
+    rows = "".join(f"b{n},C1.PC,3,{9 + n / 1000}\n" for n in range(1500))
+    (tmp_path / "town.csv").write_text("id,type,storeys,height_m\n" + rows)
+    arguments = "screen", tmp_path / "town.csv", "--hazard", "ec8:ag=0.3,ground=C", "--records", record_files
+
+    def batches():
+        manifests = tmp_path.glob("home/**/manifests/[0-9a-f]*")
+        return {path.name for path in manifests if b"capacities" in path.read_bytes()}
+
+    def answers():
+        return {path: path.stat().st_mtime_ns for path in tmp_path.glob("home/**/answers/[0-9a-f]*")}
+
+    process = start(*arguments, home=tmp_path / "home")
+    until(lambda: len(batches()) >= 2)
+    process.kill()
+    process.communicate()
+    finished, kept = batches(), answers()
+    assert quakeward_json(*arguments, home=tmp_path / "home")["screened"] == 1500
+    assert len(batches()) > len(finished) + 1
+    assert kept and kept.items() <= answers().items()  # a batch that ran again would be answered anew
