@@ -64,6 +64,19 @@ def server(*arguments, home, **settings):
             assert_gone(family)
 
 
+def certificates(folder, *names):
+    """A new authority, and a certificate from it for loopback, as a Kubernetes TLS secret holds them."""
+    import trustme
+
+    authority = trustme.CA()
+    issued = authority.issue_cert("127.0.0.1", *names)
+    folder.mkdir(parents=True, exist_ok=True)
+    authority.cert_pem.write_to_path(folder / "ca.crt")
+    issued.cert_chain_pems[0].write_to_path(folder / "tls.crt")
+    issued.private_key_pem.write_to_path(folder / "tls.key")
+    return {"tls_ca": folder / "ca.crt", "tls_certificate": folder / "tls.crt", "tls_key": folder / "tls.key"}
+
+
 def descendants(process):
     return psutil.Process(process.pid).children(recursive=True)
 

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import importlib
+import io
 import signal
 import sys
 import threading
@@ -11,14 +12,26 @@ from concurrent.futures import Future
 from contextlib import AbstractAsyncContextManager, ExitStack
 from pathlib import Path
 
+from pydantic import SecretStr
+
 from quakeward.core.errors import InputError, QuakewardError
 from quakeward.runtime.context import WorkerKind
 from quakeward.runtime.logs import open_log
 from quakeward.runtime.nats_server import NatsServer
-from quakeward.runtime.server import Addresses, OpenService, serving
+from quakeward.runtime.ports import check_exposure
+from quakeward.runtime.server import Addresses, OpenService, Running, serving
 from quakeward.runtime.settings import Settings
 
 SERVICES = ("records", "analysis", "surrogate", "fragility", "optimisation", "screening")
+# A server's settings, if they are in the environment, do not apply to a single command.
+_PRIVATE = {
+    **dict.fromkeys(("metrics_listen", "health_listen", "nats_user"), ""),
+    **dict.fromkeys(("tls_certificate", "tls_key", "require_tokens")),
+    "listen": "127.0.0.1:0",
+    "nats_replicas": 1,
+    "nats_url": SecretStr(""),
+}
+_PATIENCE_S = 3.0  # someone is waiting at the terminal
 
 
 def _load(services: Sequence[str]) -> list[OpenService]:
@@ -42,15 +55,19 @@ def embedded(home: Path | None, workers: WorkerKind) -> Iterator[str]:
 
     Several may share a home: they share its store, and nothing else.
     """
-    settings = Settings.load(home=home, listen="127.0.0.1:0", metrics_listen="", nats_replicas=1)
+    settings = Settings.load(home=home)
+    patience = {} if "outage_patience_s" in settings.model_fields_set else {"outage_patience_s": _PATIENCE_S}
+    settings = settings.model_copy(update=_PRIVATE | patience)
     with ExitStack() as stack:
-        log = open_log(stack.enter_context(_prepare(settings.home).open("a", encoding="utf-8")), "warning")
+        # Unbuffered, so that a line that a full disk refused does not fail again when the file is closed.
+        file = stack.enter_context(_prepare(settings.home).open("ab", buffering=0))
+        log = open_log(io.TextIOWrapper(file, "utf-8", write_through=True), "warning", settings.secrets())
         bus = NatsServer(settings.nats_server)
         stack.callback(bus.stop)
         system = serving(_load(SERVICES), settings, bus.url, workers, log)
         started: Future[Addresses] = Future()
         loop = asyncio.new_event_loop()
-        task = loop.create_task(_run(system, started.set_result, None))
+        task = loop.create_task(_run(system, started.set_result, None, None))
 
         def run() -> None:
             # Not asyncio.run, whose clean-up starts a thread, which cannot be done while Python exits.
@@ -77,6 +94,7 @@ def up(settings: Settings, on_ready: Callable[[Addresses], None]) -> None:
     """All services and a local Ray, until a signal. The bus keeps its jobs in the home, so they resume."""
     import filelock
 
+    check_exposure(settings)
     _prepare(settings.home)
     with ExitStack() as stack:
         url, bus = settings.nats_url.get_secret_value(), None
@@ -91,7 +109,7 @@ def up(settings: Settings, on_ready: Callable[[Addresses], None]) -> None:
                 ) from None
             bus = NatsServer(settings.nats_server, settings.home / "bus")
             stack.callback(bus.stop)
-            url = bus.url
+            url, settings = bus.url, settings.model_copy(update={"nats_user": ""})
         _until_signalled(SERVICES, settings, url, on_ready, bus)
 
 
@@ -114,10 +132,24 @@ def _until_signalled(
     own_bus: NatsServer | None = None,
 ) -> None:
     async def main() -> None:
-        system = serving(_load(services), settings, nats_url, "ray", open_log(sys.stderr, settings.log_level))
-        task = asyncio.create_task(_run(system, on_ready, own_bus))
+        log, terminated = open_log(sys.stderr, settings.log_level, settings.secrets()), asyncio.Event()
+        ready: list[Addresses] = []
+
+        def announce(addresses: Addresses) -> None:
+            ready.append(addresses)
+            on_ready(addresses)
+
+        def stop(number: int) -> None:
+            """SIGTERM drains first. Ctrl-C, or a second signal, hands the jobs back at once."""
+            if number == signal.SIGTERM and ready and not terminated.is_set():
+                terminated.set()
+            elif not task.cancelling():
+                task.cancel()
+
+        system = serving(_load(services), settings, nats_url, "ray", log)
+        task = asyncio.create_task(_run(system, announce, own_bus, terminated))
         for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, lambda: task.cancelling() or task.cancel())
+            asyncio.get_running_loop().add_signal_handler(number, stop, number)
         with contextlib.suppress(asyncio.CancelledError):
             await task
 
@@ -125,12 +157,19 @@ def _until_signalled(
 
 
 async def _run(
-    system: AbstractAsyncContextManager[Addresses],
+    system: AbstractAsyncContextManager[Running],
     on_ready: Callable[[Addresses], None],
     own_bus: NatsServer | None,
+    terminated: asyncio.Event | None,
 ) -> None:
-    async with system as addresses:
-        on_ready(addresses)
-        while own_bus is None or own_bus.alive:  # noqa: ASYNC110 (a process's end is not an event)
-            await asyncio.sleep(1)
-        raise QuakewardError("the NATS server has died", "Start `quakeward up` again; its jobs will resume.")
+    terminated = terminated or asyncio.Event()
+    async with system as running:
+        on_ready(running.addresses)
+        while not terminated.is_set():
+            if own_bus and not own_bus.alive:
+                raise QuakewardError(
+                    "the NATS server has died", "Start `quakeward up` again; its jobs will resume."
+                )
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(terminated.wait(), 1)
+        await running.drain()

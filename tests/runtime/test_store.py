@@ -35,6 +35,14 @@ def test_keys_are_read_written_listed_and_deleted(backend):
         backend.write(key, b"old")
     backend.write("a/one", b"")
     assert (backend.read("a/one"), backend.children("a")) == (b"", ["one", "two"])
+    walked = sorted(backend.walk("a"))
+    assert [(entry.key, entry.size_bytes) for entry in walked] == [
+        ("a/deeper/three", 3),
+        ("a/one", 0),
+        ("a/two", 3),
+    ]
+    assert abs(walked[1].written - backend.written("a/one")).total_seconds() <= 1
+    assert (backend.written("a/none"), list(backend.walk("none"))) == (None, [])
     backend.delete("a/one")
     backend.delete("a/one")
     assert (backend.read("a/one"), backend.children("a")) == (None, ["two"])

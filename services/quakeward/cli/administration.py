@@ -1,5 +1,215 @@
-"""The commands for those who operate a server."""
+"""The commands for those who operate a server. They work on its store itself, and need no token."""
 
-from typer import Typer
+import sys
+from dataclasses import asdict
+from datetime import UTC, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option, Typer
+
+from quakeward.cli.command import command
+from quakeward.cli.session import Session
+from quakeward.core.errors import CorruptionError, InputError, Problem
+
+if TYPE_CHECKING:
+    from quakeward.runtime.store.backend import Backend
+    from quakeward.runtime.store.backup import Tally
 
 app = Typer()
+tokens = Typer(help="Issue, list and revoke a server's tokens.", no_args_is_help=True)
+store = Typer(help="Prune, verify, back up and restore the store.", no_args_is_help=True)
+app.add_typer(tokens, name="tokens")
+app.add_typer(store, name="store")
+
+BackupFile = Annotated[Path, Argument(metavar="FILE", help="The backup, a tar file.")]
+_MOST_DAYS = 36_500
+
+
+def _open(session: Session) -> "Backend":
+    from quakeward.runtime.settings import Settings
+    from quakeward.runtime.store.layout import open_store
+
+    if session.options.server:
+        raise InputError(
+            "this command works on the store itself, not through a server",
+            "Leave out --server and QUAKEWARD_SERVER, and give it the server's --home or S3 settings.",
+        )
+    return open_store(Settings.load(home=session.options.home, tls_ca=session.options.tls_ca))
+
+
+def _days(days: float, option: str) -> timedelta:
+    if not 0 <= days <= _MOST_DAYS:
+        raise InputError(f"{days:g} days cannot be used", f"Give from 0 to {_MOST_DAYS:,}.", place=option)
+    return timedelta(days=days)
+
+
+def _megabytes(size_bytes: int) -> str:
+    return f"{size_bytes / 1e6:,.1f} MB"
+
+
+def _described(record: Any) -> dict[str, Any]:
+    from quakeward.runtime.tokens import state_of
+
+    times = {
+        key: getattr(record, key).ToDatetime(UTC).isoformat(timespec="seconds")
+        if record.HasField(key)
+        else None
+        for key in ("create_time", "expire_time", "revoke_time")
+    }
+    projects = {"read_projects": list(record.read_projects), "write_projects": list(record.write_projects)}
+    return {"id": record.id, "holder": record.holder, "state": state_of(record), **projects, **times}
+
+
+@tokens.command()
+@command
+def issue(
+    session: Session,
+    holder: Annotated[str, Argument(metavar="HOLDER", help="Who or what it is for.")],
+    read: Annotated[
+        list[str] | None, Option(metavar="PROJECT", help="A project that it may read. Repeat for several.")
+    ] = None,
+    write: Annotated[
+        list[str] | None, Option(metavar="PROJECT", help="A project in which it may do everything.")
+    ] = None,
+    days: Annotated[
+        float | None, Option("--days", metavar="DAYS", help="How long it lasts. Unless given, until revoked.")
+    ] = None,
+) -> None:
+    """Make a token, and show it this once. Only its hash is kept."""
+    from quakeward.core.text import printable
+    from quakeward.runtime.tokens import Tokens
+
+    if session.options.out:
+        raise InputError("a token is never written to a report", "Leave out --out.")
+    life, backend = None if days is None else _days(days, "--days"), _open(session)
+    token, record = Tokens(backend).issue(printable(holder)[:200], read or (), write or (), life)
+    print(f"Token {record.id} is for the store at {backend.location}. It is shown once.", file=sys.stderr)
+    session.finish({"token": token, **_described(record)}, [token])
+
+
+@tokens.command("list")
+@command
+def list_tokens(session: Session) -> None:
+    """Every token that was issued, oldest first."""
+    from quakeward.report.page import Column, Table
+    from quakeward.runtime.tokens import Tokens
+
+    found = [_described(record) for record in Tokens(_open(session)).issued()]
+    rows = [
+        (
+            *(each["id"], each["holder"], each["state"]),
+            *(", ".join(each["read_projects"]), ", ".join(each["write_projects"]), each["expire_time"]),
+        )
+        for each in found
+    ]
+    labels = "Id", "Holder", "State", "Reads", "Writes", "Expires"
+    table = Table([Column("", label) for label in labels], rows)
+    session.finish({"tokens": found}, [table if found else "There are no tokens."])
+
+
+@tokens.command()
+@command
+def revoke(
+    session: Session, identifier: Annotated[str, Argument(metavar="ID", help="From `quakeward tokens list`.")]
+) -> None:
+    """End a token. Running servers refuse it within seconds; the jobs that it started go on."""
+    from quakeward.runtime.tokens import Tokens, id_of
+
+    record = Tokens(_open(session)).revoke(id_of(identifier) or identifier)
+    session.finish(_described(record), [f"Token {record.id}, of {record.holder}, is revoked."])
+
+
+@store.command()
+@command
+def prune(
+    session: Session,
+    older_than: Annotated[float, Option(metavar="DAYS", help="Remove what has not been used for this long.")],
+    only: Annotated[
+        list[str] | None, Option(metavar="PROJECT", help="Prune this project. Unless given, every one.")
+    ] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Say what would go, and remove nothing.")] = False,
+) -> None:
+    """Remove old jobs and their results. Library records, suites and networks always stay."""
+    from quakeward.report.page import Column, Table
+    from quakeward.runtime.names import check_project
+    from quakeward.runtime.store import pruning
+
+    if session.options.project != "default" and not only:
+        raise InputError(
+            "this command prunes every project",
+            "Give --only PROJECT for one. For all, leave out --project and QUAKEWARD_PROJECT.",
+        )
+    age, backend = _days(older_than, "--older-than"), _open(session)
+    projects = [check_project(project) for project in only or ()] or pruning.projects_in(backend)
+    found = [pruning.prune(backend, project, age, dry_run=dry_run) for project in projects]
+    for each in (each for each in found if each.unfinished):
+        session.warn(f"In {each.project}, nothing newer than the unfinished job {min(each.unfinished)} goes.")
+    rows = [(each.project, each.jobs, each.artefacts, _megabytes(each.size_bytes)) for each in found]
+    table = Table([Column("", label) for label in ("Project", "Jobs", "Artefacts", "Size")], rows)
+    session.finish(
+        {"dry_run": dry_run, "projects": [asdict(each) for each in found]},
+        ["This would be removed:" if dry_run else "Removed:", table] if found else ["The store is empty."],
+    )
+
+
+@store.command()
+@command
+def delete_project(
+    session: Session,
+    name: Annotated[str, Argument(metavar="PROJECT")],
+    yes: Annotated[bool, Option("--yes", help="Confirm it. It cannot be undone.")] = False,
+) -> None:
+    """Remove all of a project: its jobs, results, records, suites and networks."""
+    from quakeward.runtime.store import pruning
+
+    if not yes:
+        raise InputError(f"this would remove all of the project '{name}' for good", "Add --yes to do so.")
+    freed = pruning.delete_project(_open(session), name)
+    session.finish(
+        {"project": name, "size_bytes": freed}, [f"The project {name} is deleted ({_megabytes(freed)})."]
+    )
+
+
+@store.command()
+@command
+def verify(session: Session) -> None:
+    """Check every artefact against its checksum."""
+    from quakeward.runtime.store import backup
+
+    tally = backup.verify(_open(session))
+    if tally.damaged:
+        remedy = "Restore a backup over the store, or import or compute it again."
+        raise CorruptionError.of(Problem("damaged or missing", remedy, place=name) for name in tally.damaged)
+    _finish(session, tally, "are sound")
+
+
+@store.command("backup")
+@command
+def back_up(session: Session, file: BackupFile) -> None:
+    """Copy every project and the tokens' hashes to one file. The services may go on running."""
+    from quakeward.runtime.store import backup
+
+    tally = backup.back_up(_open(session), file)
+    for name in tally.damaged:
+        session.warn(f"{name} is damaged or missing, and is not in the backup. Keep the earlier backups.")
+    _finish(session, tally, f"are in {file}")
+
+
+@store.command()
+@command
+def restore(session: Session, file: BackupFile) -> None:
+    """Add what the store lacks from a backup, and mend its damaged artefacts."""
+    from quakeward.runtime.store import backup
+    from quakeward.runtime.tokens import Tokens, state_of
+
+    backend = _open(session)
+    known = {record.id for record in Tokens(backend).issued()}
+    tally = backup.restore(backend, file)
+    if back := [r for r in Tokens(backend).issued() if r.id not in known and state_of(r) == "active"]:
+        session.warn(f"Tokens that work again: {len(back)}. Revoke any that were revoked after the backup.")
+    _finish(session, tally, f"were restored to {backend.location}")
+
+
+def _finish(session: Session, tally: "Tally", said: str) -> None:
+    session.finish(asdict(tally), [f"{tally.keys:,} keys ({_megabytes(tally.size_bytes)}) {said}."])

@@ -8,7 +8,7 @@ from typer import Argument, Option, Typer
 from quakeward.cli.command import command
 from quakeward.cli.session import Session
 
-app = Typer(help="List, watch and cancel jobs.", no_args_is_help=True)
+app = Typer(help="List, watch, cancel and delete jobs.", no_args_is_help=True)
 
 JobName = Annotated[str, Argument(metavar="JOB", help="A job's id or name, from `quakeward jobs list`.")]
 
@@ -54,3 +54,12 @@ def cancel(session: Session, job: JobName) -> None:
     status = found.status()
     said = "was cancelled" if status.state == "cancelled" else f"had already {status.state}"
     session.finish(status.model_dump(mode="json"), [f"The job {said}."])
+
+
+@app.command()
+@command
+def delete(session: Session, job: JobName) -> None:
+    """Forget a job that has ended, and the jobs that it asked for. `store prune` then frees the space."""
+    found = session.connect().job(job)
+    found.delete()
+    session.finish({"deleted": found.name}, ["The job was deleted."])

@@ -44,6 +44,20 @@ class Everywhere:
     project: Annotated[
         str, Option(metavar="NAME", envvar="QUAKEWARD_PROJECT", help="The project to work in.")
     ] = "default"
+    token_file: Annotated[
+        Path | None, Option(metavar="FILE", help="Holds the server's token, unless QUAKEWARD_TOKEN does.")
+    ] = None
+    tls_ca: Annotated[
+        Path | None, Option(metavar="FILE", help="The certificate of the server's authority, if private.")
+    ] = None
+
+    def token(self) -> str | None:
+        try:
+            return self.token_file.read_text("utf-8-sig", errors="replace") if self.token_file else None
+        except OSError as error:
+            raise InputError(
+                f"cannot be read: {error.strerror}", "Check --token-file.", file=str(self.token_file)
+            ) from None
 
 
 @dataclass

@@ -29,7 +29,12 @@ class Listening:
         from quakeward.runtime.settings import Settings
 
         listen = self.listen or session.options.server
-        return Settings.load(home=session.options.home, listen=listen, metrics_listen=self.metrics_listen)
+        return Settings.load(
+            home=session.options.home,
+            listen=listen,
+            metrics_listen=self.metrics_listen,
+            tls_ca=session.options.tls_ca,
+        )
 
 
 def _announce(session: Session, addresses: "Addresses") -> None:
@@ -38,7 +43,8 @@ def _announce(session: Session, addresses: "Addresses") -> None:
         "stops it."
     ]
     lines += [f"Metrics are at http://{addresses.metrics}/metrics"] if addresses.metrics else []
-    session.finish({"address": addresses.grpc, "metrics_address": addresses.metrics or None}, lines)
+    others = {"metrics_address": addresses.metrics or None, "health_address": addresses.health or None}
+    session.finish({"address": addresses.grpc, **others}, lines)
 
 
 @app.command()

@@ -64,6 +64,8 @@ class Session:
             home=options.home,
             project=options.project,
             ray=ray,
+            token=options.token(),
+            tls_ca=options.tls_ca,
             on_progress=self.terminal.progress,
             on_warning=self.warn,
         )
@@ -100,7 +102,7 @@ class Session:
                 report = dataclasses.replace(page(), warnings=self.warnings)
                 files |= {name: content() for name, content in report.files.items()}
                 files["report.html"] = to_html(report).encode()
-            _write(out, files)
+            write_files(out, files)
             if older := sorted({path.name for path in out.glob("*.csv")} - set(files)):
                 summary = [*summary, f"Also in {out}, but not from this run: {', '.join(older)}"]
             summary = [*summary, f"Written to {out / ('report.html' if page else 'result.json')}"]
@@ -119,7 +121,7 @@ class Session:
             print(json.dumps({"errors": [dataclasses.asdict(problem) for problem in problems]}))
 
 
-def _write(folder: Path, files: dict[str, bytes]) -> None:
+def write_files(folder: Path, files: dict[str, bytes]) -> None:
     """No file replaces an earlier one until all have been written."""
     drafts = {name: folder / f".{name}.{os.getpid()}" for name in files}
     try:

@@ -61,9 +61,10 @@ class Calls:
 
     def artefact(self, name: str) -> bytes:
         """What the store holds under a name, such as a result's table of runs, in Parquet."""
-        with self._channel.errors():
-            pieces = ArtefactServiceStub(self._channel.grpc).ReadArtefact(ReadArtefactRequest(name=name))
-            return b"".join(piece.content for piece in pieces)
+        read, request = ArtefactServiceStub(self._channel.grpc).ReadArtefact, ReadArtefactRequest(name=name)
+        return self._channel.repeat(
+            lambda: b"".join(piece.content for piece in read(request, timeout=self._channel.timeout_s))
+        )
 
     def _start(self, method: Any, schema: type[Schema], /, **fields: Any) -> Job[Any]:
         request = to_message(

@@ -8,11 +8,12 @@ from typing import Any, Generic, TypeVar, cast
 from google.longrunning import operations_pb2_grpc
 from google.longrunning.operations_proto_pb2 import (
     CancelOperationRequest,
+    DeleteOperationRequest,
     GetOperationRequest,
     ListOperationsRequest,
 )
 
-from quakeward.client.channel import Channel
+from quakeward.client.channel import Channel, Patience
 from quakeward.core.api.jobs import JobStatus
 from quakeward.core.errors import QuakewardError, UnavailableError
 from quakeward.core.schema import Schema
@@ -22,9 +23,8 @@ from quakeward.wire.statuses import from_status
 
 R = TypeVar("R", bound=Schema, covariant=True)
 
-# How long a watch tries to reach a server that has gone away, in case it is restarting.
-_PATIENCE_S = 20.0
 _LAST_WORD_S = 3.0
+_ONE_LOOK_S = 0.1
 
 
 class Job(Generic[R]):
@@ -47,13 +47,16 @@ class Job(Generic[R]):
     def status(self) -> JobStatus:
         return _status(self._channel.call(self._operations.GetOperation, GetOperationRequest(name=self.name)))
 
-    def watch(self) -> Iterator[JobStatus]:
-        """The status now, and after each change until the job ends."""
-        return map(_status, self._changes())
+    def watch(self, *, timeout_s: float | None = None) -> Iterator[JobStatus]:
+        """The status now, and after each change until the job ends. It is picked up again after an outage."""
+        return map(_status, self._changes(timeout_s))
 
-    def result(self) -> R:
-        """Wait for the job. If it fails or is cancelled, its error is raised."""
-        for operation in self._changes():
+    def result(self, *, timeout_s: float | None = None) -> R:
+        """Wait for the job. If it fails or is cancelled, its error is raised.
+
+        After `timeout_s`, TimeoutError is raised, and the job goes on.
+        """
+        for operation in self._changes(timeout_s):
             self._on_progress(_status(operation))
         if operation.HasField("error"):
             raise from_status(operation.error)
@@ -69,29 +72,37 @@ class Job(Generic[R]):
         """A job that has already ended stays as it is."""
         self._channel.call(self._operations.CancelOperation, CancelOperationRequest(name=self.name))
 
+    def delete(self) -> None:
+        """Remove a job that has ended from the list, with the jobs that it asked for."""
+        self._channel.call(self._operations.DeleteOperation, DeleteOperationRequest(name=self.name))
+
     def _abandon(self) -> None:
         """One quick try at cancelling, for a caller that is on its way out."""
         with contextlib.suppress(QuakewardError), self._channel.errors():
             self._operations.CancelOperation(CancelOperationRequest(name=self.name), timeout=_LAST_WORD_S)
 
-    def _changes(self) -> Iterator[Any]:
-        stub, lost_at = jobs_pb2_grpc.JobServiceStub(self._channel.grpc), None
+    def _changes(self, timeout_s: float | None) -> Iterator[Any]:
+        stub = jobs_pb2_grpc.JobServiceStub(self._channel.grpc)
+        patience, seen = Patience(self._channel.patience_s), None
+        deadline = None if timeout_s is None else time.monotonic() + timeout_s
         while True:
-            stream = stub.WatchOperation(jobs_pb2.WatchOperationRequest(name=self.name))
+            left = None if deadline is None else max(deadline - time.monotonic(), _ONE_LOOK_S)
             try:
-                with self._channel.errors():
+                with self._channel.errors(), contextlib.ExitStack() as stack:
+                    stream = stub.WatchOperation(jobs_pb2.WatchOperationRequest(name=self.name), timeout=left)
+                    stack.callback(stream.cancel)
                     for operation in stream:
-                        lost_at = None
-                        yield operation
+                        patience.reset()
+                        if operation.done or operation.metadata != seen:
+                            seen = operation.metadata
+                            yield operation
                         if operation.done:
                             return
-            except UnavailableError:
-                lost_at = lost_at or time.monotonic()
-                if time.monotonic() - lost_at > _PATIENCE_S:
-                    raise
-            finally:
-                stream.cancel()
-            time.sleep(0.5)
+                raise UnavailableError("the server ended the watch before the job", place=self.name)
+            except UnavailableError as error:
+                if deadline is not None and time.monotonic() > deadline - _ONE_LOOK_S:
+                    raise TimeoutError(f"{self.name} has not ended within {timeout_s:g} s") from None
+                patience.wait_or_raise(error)
 
 
 def list_jobs(channel: Channel) -> Iterator[JobStatus]:

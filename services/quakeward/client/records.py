@@ -211,7 +211,8 @@ def _upload(
         yield records_pb2.ImportRecordsRequest(finish=True)
 
     try:
-        with channel.errors():
-            return from_message(ImportRecordsResponse, stub.ImportRecords(requests()))
+        # Storing the same waveforms twice changes nothing.
+        imported = channel.repeat(lambda: stub.ImportRecords(requests(), timeout=channel.timeout_s))
+        return from_message(ImportRecordsResponse, imported)
     except InputError as error:
         raise (unreadable[0] if unreadable else error) from None

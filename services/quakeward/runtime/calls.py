@@ -1,73 +1,136 @@
-"""Wraps every gRPC call: errors become statuses, and the call is counted and logged."""
+"""Wraps every gRPC call: its token is checked, errors become statuses, and it is counted and logged."""
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from contextlib import aclosing, asynccontextmanager
 from typing import Any
 
 import grpc
 import nats.errors
+from google.longrunning.operations_proto_pb2 import Operation
 from google.rpc.status_pb2 import Status
 from grpc_status import rpc_status
 
 from quakeward.core.errors import QuakewardError, UnavailableError
-from quakeward.runtime import metrics
-from quakeward.runtime.logs import Log
+from quakeward.runtime import access, metrics, names
+from quakeward.runtime.logs import Log, redacted
+from quakeward.v1.tokens_pb2 import TokenRecord
 from quakeward.wire.statuses import to_status
+
+# Probes carry no token. Reflection needs one, but belongs to no project.
+_HEALTH, _REFLECTION = "grpc.health.v1.Health/", "grpc.reflection."
+
+
+class _Call:
+    """One call. With no `token`, the server asks for none."""
+
+    def __init__(self, method: str, token: TokenRecord | None) -> None:
+        self.method, self.token, self.start = method, token, time.monotonic()
+        self.logged = {"token_id": token.id} if token else {}
+        self._project = ""
+
+    def admit(self, request: Any) -> Any:
+        if not self._project:
+            self._note(access.subject_of(request))
+        if self.token:
+            if self._project:
+                access.confine(request, self._project)
+            else:
+                self._project = access.authorise(self.token, self.method, request)
+        return request
+
+    async def admit_each(self, requests: AsyncIterator[Any]) -> AsyncIterator[Any]:
+        async for request in requests:
+            yield self.admit(request)
+
+    def answer(self, response: Any) -> Any:
+        if isinstance(response, Operation):
+            self._note(response.name)
+        return response
+
+    def _note(self, name: str) -> None:
+        if project := names.project_in(name):
+            self.logged["project"] = project
+            if "/operations/" in name:
+                self.logged["trace"] = names.id_of(name)
 
 
 class CallInterceptor(grpc.aio.ServerInterceptor):
-    def __init__(self, log: Log) -> None:
-        self._log = log
+    """`gate` is set before the server starts, unless it takes calls without tokens."""
+
+    def __init__(self, log: Log, secrets: Iterable[str]) -> None:
+        self._log, self._secrets = log, tuple(secrets)
+        self.gate: access.Gate | None = None
 
     async def intercept_service(self, continuation: Callable[[Any], Awaitable[Any]], details: Any) -> Any:
         handler, method = await continuation(details), details.method.lstrip("/")
-        if handler is None or method.startswith("grpc."):  # health and reflection
+        if handler is None or method.startswith(_HEALTH):
+            return handler
+        try:
+            call = _Call(method, await self._authenticate(details))
+        except Exception as error:
+            return self._refusal(_Call(method, None), error)
+        if method.startswith(_REFLECTION):
             return handler
         shape = "_".join(
             "stream" if on else "unary" for on in (handler.request_streaming, handler.response_streaming)
         )
         behaviour = getattr(handler, shape)
+        admit: Callable[[Any], Any] = call.admit_each if handler.request_streaming else call.admit
 
         async def one_response(request: Any, context: Any) -> Any:
-            async with self._call(method, context):
-                return await behaviour(request, context)
+            async with self._running(call, context):
+                return call.answer(await behaviour(admit(request), context))
 
         async def many_responses(request: Any, context: Any) -> AsyncIterator[Any]:
-            async with self._call(method, context), aclosing(behaviour(request, context)) as responses:
-                async for response in responses:
+            async with self._running(call, context), aclosing(behaviour(admit(request), context)) as answers:
+                async for response in answers:
+                    await self._authenticate(details)  # a watch may outlast its token
                     yield response
 
         return handler._replace(**{shape: many_responses if handler.response_streaming else one_response})
 
+    async def _authenticate(self, details: Any) -> TokenRecord | None:
+        return await self.gate.authenticate(details.invocation_metadata or ()) if self.gate else None
+
+    def _refusal(self, call: _Call, error: Exception) -> Any:
+        """Declared as taking a stream, so that a stranger's request is never read."""
+
+        async def refuse(_: Any, context: Any) -> None:
+            async with self._running(call, context):
+                raise error
+
+        return grpc.stream_unary_rpc_method_handler(refuse)
+
     @asynccontextmanager
-    async def _call(self, method: str, context: Any) -> AsyncIterator[None]:
-        start, code = time.monotonic(), "OK"
+    async def _running(self, call: _Call, context: Any) -> AsyncIterator[None]:
+        code = "OK"
         try:
             yield
         except (asyncio.CancelledError, GeneratorExit):
             code = "CANCELLED"
             raise
         except Exception as error:
-            status = rpc_status.to_status(self._status(method, error))
+            status = rpc_status.to_status(self._status(call.method, error))
             code = status.code.name
             await context.abort(status.code, status.details, status.trailing_metadata)
         finally:
-            seconds = time.monotonic() - start
-            metrics.CALLS.labels(method, code).inc()
-            metrics.CALL_SECONDS.labels(method).observe(seconds)
-            self._log.info("call", method=method, code=code, seconds=round(seconds, 4))
+            seconds = time.monotonic() - call.start
+            metrics.CALLS.labels(call.method, code).inc()
+            metrics.CALL_SECONDS.labels(call.method).observe(seconds)
+            self._log.info("call", method=call.method, code=code, seconds=round(seconds, 4), **call.logged)
 
     def _status(self, method: str, error: Exception) -> Status:
         if isinstance(error, NotImplementedError):
             return Status(code=grpc.StatusCode.UNIMPLEMENTED.value[0], message=f"{method} is not offered")
         if isinstance(error, nats.errors.Error | TimeoutError):
-            error = UnavailableError("the service cannot reach its NATS server", "Try again shortly.")
+            self._log.warning("bus unavailable", method=method, error=repr(error))
+            error = UnavailableError("the service cannot use its NATS server", "Try again shortly.")
         if not isinstance(error, QuakewardError):
             self._log.error("call failed", method=method, exc_info=error)
             error = QuakewardError(
-                f"{method} failed with {type(error).__name__}: {error}",
+                redacted(f"{method} failed with {type(error).__name__}: {error}", self._secrets),
                 "This is a fault in Quakeward; the service's log has the details.",
             )
         return to_status(error)

@@ -9,7 +9,7 @@ from google.longrunning import operations_pb2_grpc
 from google.longrunning.operations_proto_pb2 import ListOperationsResponse, Operation
 from google.protobuf.empty_pb2 import Empty
 
-from quakeward.core.errors import InputError
+from quakeward.core.errors import CorruptionError, InputError, NotFoundError
 from quakeward.runtime import names
 from quakeward.runtime.context import Runtime
 from quakeward.runtime.store.artefacts import Artefacts
@@ -37,7 +37,10 @@ class OperationsService(operations_pb2_grpc.OperationsServicer):  # type: ignore
             names.split(request.page_token, "operations")
             found = [name for name in found if name < request.page_token]
         page = found[: min(request.page_size or _PAGE, _LARGEST_PAGE)]
-        records = [await self._runtime.operations.get(name) for name in page]
+        records = []
+        for name in page:
+            with contextlib.suppress(NotFoundError, CorruptionError):  # just deleted, or beyond showing
+                records.append(await self._runtime.operations.get(name))
         return ListOperationsResponse(
             operations=[await self._runtime.operation(record, with_response=False) for record in records],
             next_page_token=page[-1] if len(page) < len(found) else "",
@@ -61,7 +64,8 @@ class OperationsService(operations_pb2_grpc.OperationsServicer):  # type: ignore
         return await self.GetOperation(request, context)
 
     async def DeleteOperation(self, request: Any, context: Any) -> Empty:
-        raise NotImplementedError
+        await self._runtime.operations.delete(request.name)
+        return Empty()
 
 
 class JobService(jobs_pb2_grpc.JobServiceServicer):

@@ -1,16 +1,18 @@
 """What a job's handler is given to work with."""
 
 import asyncio
+import contextlib
 import hashlib
 import time
-from contextlib import aclosing
 from typing import TypeVar
 
 from quakeward.core.api.artefacts import Provenance
+from quakeward.core.errors import QuakewardError
 from quakeward.core.schema import Schema
 from quakeward.runtime.logs import Log
-from quakeward.runtime.operations import Operations, is_done
+from quakeward.runtime.operations import OUTAGES, Operations, is_done
 from quakeward.runtime.release import provenance
+from quakeward.runtime.slots import Slot
 from quakeward.runtime.store.artefacts import Artefacts
 from quakeward.v1.jobs_pb2 import JobRecord
 from quakeward.wire.messages import to_bytes
@@ -22,7 +24,9 @@ _REPORT_EVERY_S = 0.1
 
 
 class Job:
-    def __init__(self, record: JobRecord, operations: Operations, artefacts: Artefacts, log: Log) -> None:
+    def __init__(
+        self, record: JobRecord, operations: Operations, artefacts: Artefacts, log: Log, slot: Slot
+    ) -> None:
         self.name = record.status.name
         self.artefacts = artefacts
         self.log = log
@@ -30,16 +34,20 @@ class Job:
         self.repeatable = True
         # Named before each stage, by a handler that goes through several things in turn.
         self.subject = ""
-        self._request = record.request
-        self._operations = operations
+        # The rest is for whoever runs the handler, perhaps several times over.
+        self.furthest: dict[str, int] = {}
+        self.errors_of_others: list[QuakewardError] = []
+        self.asks_afresh = False
+        self._record, self._operations, self._slot = record, operations, slot
         self._stage, self._reported = "", 0.0
 
     def provenance(self) -> Provenance:
-        return provenance(request=self._request)
+        return provenance(request=self._record.request)
 
     async def report(self, stage: str, done: int = 0, total: int = 0) -> None:
         """Show progress. Calls in quick succession are dropped, except for a stage's first and last."""
         stage = f"{self.subject}: {stage}" if self.subject else stage
+        self.furthest[stage] = max(done, self.furthest.get(stage, 0))
         if stage == self._stage and done != total and time.monotonic() - self._reported < _REPORT_EVERY_S:
             return
         self._stage, self._reported = stage, time.monotonic()
@@ -47,30 +55,39 @@ class Job:
         def edit(record: JobRecord) -> None:
             record.status.stage, record.status.done, record.status.total = stage, done, total
 
-        await self._operations.change(self.name, edit)
+        if self._operations.connected:
+            with contextlib.suppress(*OUTAGES):  # the work can go on unseen
+                await self._operations.change(self.name, edit)
 
-    async def ask(self, service: str, request: Schema, answer: type[S]) -> S:
-        """Queue a job for another service and wait for it, showing its progress as ours.
+    async def ask(self, service: str, request: Schema, answer: type[S], *, quiet: bool = False) -> S:
+        """Queue a job for another service and wait for it, showing its progress as ours unless `quiet`.
 
-        If this job is delivered again, it joins the one that it had asked for.
+        If this job is delivered again, it joins the one that it had asked for. A handler may ask for any
+        number at once: they are queued a few at a time, so that they do not hold up other people's.
         """
-        digest = hashlib.sha256(type(request).__name__.encode() + to_bytes(request)).hexdigest()
+        question = type(request).__name__.encode() + await asyncio.to_thread(to_bytes, request)
+        request_id = f"{self.name}/{hashlib.sha256(question).hexdigest()}{'/afresh' * self.asks_afresh}"
+        async with self._slot.asking():
+            record = await self._outcome(service, request, request_id, quiet)
+        if record.HasField("error"):
+            self.errors_of_others.append(error := from_status(record.error))
+            raise error
+        return await asyncio.to_thread(self.artefacts.get_message, record.response, answer)
+
+    async def _outcome(self, service: str, request: Schema, request_id: str, quiet: bool) -> JobRecord:
         submitted = asyncio.ensure_future(
-            self._operations.submit(
-                self.artefacts.project, service, request, f"{self.name}/{digest}", self.name
-            )
+            self._operations.submit(self.artefacts.project, service, request, request_id, self._record)
         )
         try:
             record = await asyncio.shield(submitted)
-            async with aclosing(self._operations.watch(record.status.name)) as changes:
+            async with contextlib.aclosing(self._operations.watch(record.status.name)) as changes:
                 async for record in changes:
-                    if record.status.stage:
+                    if record.status.stage and not quiet:
                         await self.report(record.status.stage, record.status.done, record.status.total)
         except asyncio.CancelledError:
             # A replica that is only shutting down leaves the other job running for its successor.
-            if is_done(await self._operations.get(self.name)):
-                await self._operations.cancel((await submitted).status.name)
+            with contextlib.suppress(QuakewardError, *OUTAGES):
+                if self._operations.connected and is_done(await self._operations.get(self.name)):
+                    await self._operations.cancel((await submitted).status.name)
             raise
-        if record.HasField("error"):
-            raise from_status(record.error)
-        return await asyncio.to_thread(self.artefacts.get_message, record.response, answer)
+        return record

@@ -1,9 +1,11 @@
-"""Prometheus metrics."""
+"""Prometheus metrics. No label names a project, a job or a person."""
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
 REGISTRY = CollectorRegistry()
 ProcessCollector(registry=REGISTRY)
+
+_JOB_BUCKETS = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10000)
 
 CALLS = Counter("quakeward_calls", "gRPC calls that have ended.", ["method", "code"], registry=REGISTRY)
 CALL_SECONDS = Histogram("quakeward_call_seconds", "Duration of gRPC calls.", ["method"], registry=REGISTRY)
@@ -15,10 +17,35 @@ JOB_SECONDS = Histogram(
     "quakeward_job_seconds",
     "Duration of attempts at jobs.",
     ["service"],
-    buckets=(0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10000),
+    buckets=_JOB_BUCKETS,
     registry=REGISTRY,
+)
+JOB_WAIT_SECONDS = Histogram(
+    "quakeward_job_wait_seconds",
+    "Time from a job's submission to its start.",
+    ["service"],
+    buckets=_JOB_BUCKETS,
+    registry=REGISTRY,
+)
+JOB_RETRIES = Counter(
+    "quakeward_job_retries", "Times that a job had to begin again.", ["service", "reason"], registry=REGISTRY
 )
 QUEUE_DEPTH = Gauge(
     "quakeward_queue_depth", "Jobs that no replica has taken.", ["service"], registry=REGISTRY
 )
 ANALYSES = Counter("quakeward_analyses", "Time histories computed.", ["engine", "status"], registry=REGISTRY)
+BATCHES_WAITING = Gauge(
+    "quakeward_batches_waiting", "Batches that wait for their turn on the workers.", registry=REGISTRY
+)
+BUS_CONNECTED = Gauge("quakeward_bus_connected", "1 while NATS can be reached.", registry=REGISTRY)
+DAMAGED = Counter("quakeward_damaged_artefacts", "Reads that failed their checksum.", registry=REGISTRY)
+
+
+def start_counting(service: str) -> None:
+    """Prometheus sees no increase in a series that first appears at 1."""
+    for state in ("succeeded", "failed", "cancelled"):
+        JOBS.labels(service, state)
+    for reason in ("fault", "outage", "damage"):
+        JOB_RETRIES.labels(service, reason)
+    for metric in (JOBS_RUNNING, JOB_SECONDS, JOB_WAIT_SECONDS, QUEUE_DEPTH):
+        metric.labels(service)

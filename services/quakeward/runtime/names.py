@@ -19,6 +19,21 @@ def project_of(parent: str) -> str:
     )
 
 
+def check_project(project: str) -> str:
+    if re.fullmatch(_PROJECT, f"projects/{project}"):
+        return project
+    raise InputError(
+        f"'{project[:200]}' is not the name of a project",
+        "Write up to 63 lower-case letters, digits and hyphens, such as north-campus.",
+    )
+
+
+def project_in(name: str) -> str | None:
+    """The project that a project's name, or any resource's, belongs to."""
+    match = re.fullmatch(f"{_PROJECT}(?:/[A-Za-z]+/{_ID})*", name)
+    return match[1] if match else None
+
+
 def split(name: str, collection: str) -> tuple[str, str]:
     """The project and the id."""
     if match := re.fullmatch(f"{_PROJECT}/{collection}/{_ID}", name):
@@ -31,3 +46,7 @@ def split(name: str, collection: str) -> tuple[str, str]:
 
 def join(project: str, collection: str, identifier: str) -> str:
     return f"projects/{project}/{collection}/{identifier}"
+
+
+def id_of(name: str) -> str:
+    return name.rpartition("/")[2]

@@ -1,7 +1,7 @@
-"""The life of a job: submitted, watched, changed and ended.
+"""The life of a job: submitted, watched, changed, ended and deleted.
 
-Jobs live in a key-value bucket, where compare-and-set settles races between replicas. A job that
-has ended is copied to the store, which outlasts the bus of a single command.
+An unfinished job lives in a key-value bucket, where compare-and-set settles races between replicas. One
+that has ended moves to the store, which outlasts the bus of a single command.
 """
 
 import asyncio
@@ -12,14 +12,25 @@ import secrets
 from collections.abc import AsyncGenerator, Callable
 from datetime import UTC, datetime
 
+import nats.errors
+from google.protobuf.message import DecodeError
 from nats.aio.msg import Msg
 from nats.js.errors import KeyNotFoundError, KeyWrongLastSequenceError
 
-from quakeward.core.errors import InputError, JobCancelledError, NotFoundError, QuakewardError
+from quakeward.core.errors import (
+    CorruptionError,
+    InputError,
+    JobCancelledError,
+    NotFoundError,
+    QuakewardError,
+    UnavailableError,
+)
 from quakeward.core.schema import Schema
-from quakeward.runtime import metrics, names
-from quakeward.runtime.bus import Bus, command_subject, event_subject
+from quakeward.runtime import limits, metrics, names
+from quakeward.runtime.bus import COMMANDS, JOBS, Bus, command_subject, event_subject
 from quakeward.runtime.release import provenance
+from quakeward.runtime.settings import Settings
+from quakeward.runtime.store import layout
 from quakeward.runtime.store.artefacts import Artefacts
 from quakeward.runtime.store.backend import Backend
 from quakeward.v1.jobs_pb2 import (
@@ -32,13 +43,15 @@ from quakeward.v1.jobs_pb2 import (
 )
 from quakeward.wire.statuses import to_status
 
-_ENDINGS = {JOB_STATE_SUCCEEDED: "succeeded", JOB_STATE_FAILED: "failed", JOB_STATE_CANCELLED: "cancelled"}
+ENDINGS = {JOB_STATE_SUCCEEDED: "succeeded", JOB_STATE_FAILED: "failed", JOB_STATE_CANCELLED: "cancelled"}
+# What is raised while the bus, the store or the workers are away.
+OUTAGES = (nats.errors.Error, TimeoutError, UnavailableError)
 # Watchers are woken at each change. They also look now and then, in case a wake-up was lost.
 _LOOK_AGAIN_S = 1.0
 
 
 def is_done(record: JobRecord) -> bool:
-    return record.status.state in _ENDINGS
+    return record.status.state in ENDINGS
 
 
 def task_of(request: type[Schema]) -> str:
@@ -47,42 +60,84 @@ def task_of(request: type[Schema]) -> str:
     return re.sub(r"(?<!^)(?=[A-Z])", "-", words).lower()
 
 
+def subject_of(record: JobRecord) -> str:
+    lane = "asked" if record.status.requester else "direct"
+    return command_subject(record.service, lane, *names.split(record.status.name, layout.OPERATIONS))
+
+
 def _key(name: str) -> str:
-    return "operations.{}.{}".format(*names.split(name, "operations"))
+    return "operations.{}.{}".format(*names.split(name, layout.OPERATIONS))
+
+
+def _pending_key(name: str) -> str:
+    project, identifier = names.split(name, layout.OPERATIONS)
+    return names.join(project, layout.PENDING, identifier)
+
+
+def _moment(time: datetime) -> str:
+    return f"{time:%Y%m%d-%H%M%S-%f}"
 
 
 class Operations:
-    def __init__(self, bus: Bus, backend: Backend) -> None:
-        self._bus, self._backend = bus, backend
+    def __init__(self, bus: Bus, backend: Backend, settings: Settings) -> None:
+        self._bus, self._backend, self._settings = bus, backend, settings
+
+    @property
+    def connected(self) -> bool:
+        return self._bus.connection.is_connected
 
     async def submit(
-        self, project: str, service: str, request: Schema, request_id: str = "", requester: str = ""
+        self,
+        project: str,
+        service: str,
+        request: Schema,
+        request_id: str = "",
+        requester: JobRecord | None = None,
     ) -> JobRecord:
         """Queue a job. With a `request_id`, a repeat finishes whatever the first call left undone."""
-        stored = await asyncio.to_thread(Artefacts(self._backend, project).put_message, request, provenance())
+        limits.check_analyses(request, self._settings.most_analyses)
         now = datetime.now(UTC)
-        name = names.join(project, "operations", f"{now:%Y%m%d-%H%M%S-%f}-{secrets.token_hex(3)}")
+        name = fresh = names.join(project, layout.OPERATIONS, f"{_moment(now)}-{secrets.token_hex(3)}")
         if request_id:
-            key = f"requests.{project}.{hashlib.sha256(request_id.encode()).hexdigest()}"
-            name = (await self._create_once(key, name.encode())).decode()
-        record = JobRecord(service=service, request=stored)
-        status = record.status
-        status.name, status.task, status.requester = name, task_of(type(request)), requester
-        status.title, status.state = getattr(request, "title", "")[:200], JOB_STATE_QUEUED
-        status.create_time.FromDatetime(now)
-        status.update_time.FromDatetime(now)
-        record = JobRecord.FromString(await self._create_once(_key(name), record.SerializeToString()))
-        if (record.request, record.status.task) != (stored, status.task):
+            key = f"{project}.{hashlib.sha256(request_id.encode()).hexdigest()}"
+            try:
+                await self._bus.requests.create(key, name.encode())
+            except KeyWrongLastSequenceError:
+                name = ((await self._bus.requests.get(key)).value or b"").decode()
+        record, most = await self.find(name) if name != fresh else None, self._settings.most_jobs
+        if not (record or requester) and await self._bus.holds_at_least(
+            most, command_subject("*", "direct", project)
+        ):
+            raise limits.too_many_jobs(project, most)
+
+        stored = await asyncio.to_thread(Artefacts(self._backend, project).put_message, request, provenance())
+        if record is None:
+            record = JobRecord(service=service, request=stored, trace=names.id_of(name))
+            status = record.status
+            status.name, status.task, status.state = name, task_of(type(request)), JOB_STATE_QUEUED
+            status.title = getattr(request, "title", "")[:200]
+            status.create_time.FromDatetime(now)
+            status.update_time.FromDatetime(now)
+            if requester:
+                status.requester, record.trace = requester.status.name, requester.trace
+            record = await self._create(record)
+        if (record.request, record.status.task) != (stored, task_of(type(request))):
             raise InputError(
                 "it was used for a different request", "Give each request its own.", place="request_id"
             )
         if record.status.state == JOB_STATE_QUEUED:
             command = JobCommand(operation=name).SerializeToString()
-            await self._bus.streams.publish(command_subject(service), command, headers={"Nats-Msg-Id": name})
+            await self._bus.streams.publish(subject_of(record), command, headers={"Nats-Msg-Id": name})
         return record
 
     async def get(self, name: str) -> JobRecord:
         return (await self._read(name))[0]
+
+    async def find(self, name: str) -> JobRecord | None:
+        try:
+            return await self.get(name)
+        except NotFoundError:
+            return None
 
     async def change(self, name: str, edit: Callable[[JobRecord], None]) -> JobRecord:
         """Apply `edit`, unless the job has ended. Returns the job as it then is."""
@@ -96,9 +151,9 @@ class Operations:
                 await self._bus.jobs.update(_key(name), record.SerializeToString(), last=revision)
                 break
         if is_done(record):
-            metrics.JOBS.labels(record.service, _ENDINGS[record.status.state]).inc()
+            metrics.JOBS.labels(record.service, ENDINGS[record.status.state]).inc()
             # The worker that holds the job is cancelled as soon as it sees the ending.
-            await asyncio.shield(self.announce(record))
+            await asyncio.shield(self.settle(record))
         await self._bus.connection.publish(f"quakeward.changes.{_key(name)}")
         return record
 
@@ -108,26 +163,60 @@ class Operations:
 
         await self.change(name, edit)
 
-    async def fail(self, name: str, error: QuakewardError) -> None:
+    async def fail(self, name: str, error: QuakewardError) -> JobRecord:
         def edit(record: JobRecord) -> None:
             record.status.state = (
                 JOB_STATE_CANCELLED if isinstance(error, JobCancelledError) else JOB_STATE_FAILED
             )
             record.error.CopyFrom(to_status(error, room=100_000))
 
-        await self.change(name, edit)
+        return await self.change(name, edit)
 
     async def cancel(self, name: str) -> None:
-        await self.fail(name, JobCancelledError("the job was cancelled"))
+        record = await self.fail(name, JobCancelledError("the job was cancelled"))
+        if not record.lease:  # or it would count against its project until a replica came to it
+            await self.finish_settling(name)
+            await self._bus.streams.purge_stream(COMMANDS, subject=subject_of(record))
 
-    async def announce(self, record: JobRecord) -> None:
-        """Archive a job that has ended, and publish its event. Doing it twice does no harm."""
+    async def settle(self, record: JobRecord) -> None:
+        """Move a job that has ended to the store, and publish its event. Doing it twice does no harm."""
         name, data = record.status.name, record.SerializeToString()
-        subject = event_subject(
-            names.split(name, "operations")[0], record.service, _ENDINGS[record.status.state]
-        )
+
+        def archive() -> None:
+            self._backend.write(name, data)
+            if not record.status.requester:
+                self._backend.delete(_pending_key(name))
+
+        await asyncio.to_thread(archive)
+        project = names.split(name, layout.OPERATIONS)[0]
+        subject = event_subject(project, record.service, ENDINGS[record.status.state])
         await self._bus.streams.publish(subject, data, headers={"Nats-Msg-Id": name})
-        await asyncio.to_thread(self._backend.write, name, data)
+        await self._bus.streams.purge_stream(f"KV_{JOBS}", subject=f"$KV.{JOBS}.{_key(name)}")
+
+    async def finish_settling(self, name: str) -> None:
+        """For a job whose ending may have been interrupted."""
+        with contextlib.suppress(KeyNotFoundError):
+            record = JobRecord.FromString((await self._bus.jobs.get(_key(name))).value or b"")
+            if is_done(record):
+                await self.settle(record)
+
+    async def delete(self, name: str) -> None:
+        """Forget a job that has ended, and those that it asked for. Pruning then frees their artefacts."""
+        try:
+            record = await self.find(name)
+        except CorruptionError:
+            await asyncio.to_thread(self._backend.delete, name)
+            return
+        if record is None:
+            # That of a single command that was killed has left only this.
+            if await asyncio.to_thread(self._backend.read, _pending_key(name)) is None:
+                raise _no_job(name)
+            await asyncio.to_thread(self._backend.delete, _pending_key(name))
+        elif is_done(record):
+            await self.finish_settling(name)
+            await asyncio.to_thread(self._forget, record)
+        else:
+            raise InputError(f"the job {name} has not ended", "Cancel it first.")
 
     async def watch(self, name: str) -> AsyncGenerator[JobRecord]:
         """The job now, and after each change until it ends. Changes in quick succession may merge."""
@@ -148,34 +237,55 @@ class Operations:
                         async with asyncio.timeout(_LOOK_AGAIN_S):
                             await changed.wait()
         finally:
-            if not self._bus.connection.is_closed:
+            with contextlib.suppress(nats.errors.Error):
                 await subscription.unsubscribe()
 
     async def names_in(self, project: str) -> list[str]:
-        """Newest first."""
-        identifiers = set(await asyncio.to_thread(self._backend.children, f"projects/{project}/operations"))
-        watcher = await self._bus.jobs.watch(f"operations.{project}.*", ignore_deletes=True, meta_only=True)
-        try:
-            while entry := await watcher.updates():
-                identifiers.add(entry.key.rpartition(".")[2])
-        finally:
-            await watcher.stop()
-        return [names.join(project, "operations", each) for each in sorted(identifiers, reverse=True)]
+        """Newest first. The bus is read before the store, which is the way that a job moves."""
+        bucket = f"$KV.{JOBS}.operations.{project}.*"
+        unfinished = (await self._bus.streams.stream_info(f"KV_{JOBS}", bucket)).state.subjects or {}
+        ended = await asyncio.to_thread(self._backend.children, f"projects/{project}/{layout.OPERATIONS}")
+        identifiers = {*(subject.rpartition(".")[2] for subject in unfinished), *ended}
+        return [names.join(project, layout.OPERATIONS, each) for each in sorted(identifiers, reverse=True)]
 
-    async def _create_once(self, key: str, value: bytes) -> bytes:
+    async def _create(self, record: JobRecord) -> JobRecord:
+        name, data = record.status.name, record.SerializeToString()
+        if not record.status.requester:  # it tells pruning, which sees only the store, what is in use
+            await asyncio.to_thread(self._backend.write, _pending_key(name), data)
         try:
-            await self._bus.jobs.create(key, value)
+            await self._bus.jobs.create(_key(name), data)
         except KeyWrongLastSequenceError:
-            return (await self._bus.jobs.get(key)).value or b""
-        return value
+            return await self.get(name)
+        return record
+
+    def _forget(self, record: JobRecord) -> None:
+        folder, family = record.status.name.rpartition("/")[0], {record.status.name}
+        # An id starts with its time, by the clock of whichever machine gave it.
+        first = _moment(record.status.create_time.ToDatetime(UTC) - layout.CLOCKS_DIFFER)
+        last = _moment(record.status.update_time.ToDatetime(UTC) + layout.CLOCKS_DIFFER)
+        requesters = {}
+        for name in (f"{folder}/{each}" for each in self._backend.children(folder) if first < each < last):
+            with contextlib.suppress(DecodeError):
+                requesters[name] = JobRecord.FromString(self._backend.read(name) or b"").status.requester
+        while asked := {name for name, requester in requesters.items() if requester in family} - family:
+            family |= asked
+        for name in (*(family - {record.status.name}), record.status.name):
+            self._backend.delete(name)
 
     async def _read(self, name: str) -> tuple[JobRecord, int | None]:
         with contextlib.suppress(KeyNotFoundError):
             entry = await self._bus.jobs.get(_key(name))
             return JobRecord.FromString(entry.value or b""), entry.revision
-        if archived := await asyncio.to_thread(self._backend.read, name):
-            return JobRecord.FromString(archived), None
-        raise NotFoundError(
-            f"there is no job {name}",
-            "See `quakeward jobs list`. A running job is reached through its --server.",
-        )
+        archived = await asyncio.to_thread(self._backend.read, name)
+        if archived is None:
+            raise _no_job(name)
+        with contextlib.suppress(DecodeError):
+            if is_done(record := JobRecord.FromString(archived)) and record.status.name == name:
+                return record, None
+        raise CorruptionError(f"the record of {name} is damaged", "Delete the job, and run it again.")
+
+
+def _no_job(name: str) -> NotFoundError:
+    return NotFoundError(
+        f"there is no job {name}", "See `quakeward jobs list`. A running job is reached through its --server."
+    )

@@ -1,36 +1,40 @@
 """Runs services on one gRPC port, with health, reflection and metrics."""
 
 import asyncio
-import ipaddress
-from collections.abc import AsyncIterator, Callable, Sequence
+import contextlib
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
-from prometheus_client import start_http_server
 
-from quakeward.core.errors import InputError
-from quakeward.runtime import metrics
+from quakeward.runtime import health, ports
+from quakeward.runtime.access import Gate
+from quakeward.runtime.attempts import Handlers
 from quakeward.runtime.bus import Bus
 from quakeward.runtime.calls import CallInterceptor
 from quakeward.runtime.common_services import add_common_services
 from quakeward.runtime.context import Runtime, WorkerKind
 from quakeward.runtime.logs import Log
-from quakeward.runtime.operations import Operations
+from quakeward.runtime.operations import OUTAGES, Operations
 from quakeward.runtime.settings import Settings
-from quakeward.runtime.store.backend import open_backend
-from quakeward.runtime.work_queue import Handlers, WorkQueue
-from quakeward.wire.addresses import split_address
-from quakeward.wire.messages import CHANNEL_OPTIONS
+from quakeward.runtime.store.layout import open_store
+from quakeward.runtime.tokens import Tokens
+from quakeward.runtime.work_queue import WorkQueue
+from quakeward.wire.messages import MOST_BYTES
+
+T = TypeVar("T")
 
 _OPTIONS = (
-    *CHANNEL_OPTIONS,
+    ("grpc.max_send_message_length", MOST_BYTES),
     ("grpc.so_reuseport", 0),  # or a second server would silently share the port
     ("grpc.http2.min_ping_interval_without_data_ms", 5000),
 )
+_LAST_CALLS_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -50,93 +54,89 @@ OpenService = Callable[[Runtime], AbstractAsyncContextManager[Service]]
 class Addresses:
     grpc: str
     metrics: str
+    health: str
+
+
+@dataclass(frozen=True)
+class Running:
+    """`drain` stops taking jobs, and gives those in hand `drain_s` to end. Calls are still answered."""
+
+    addresses: Addresses
+    drain: Callable[[], Awaitable[None]]
 
 
 @asynccontextmanager
 async def serving(
     services: Sequence[OpenService], settings: Settings, nats_url: str, workers: WorkerKind, log: Log
-) -> AsyncIterator[Addresses]:
+) -> AsyncIterator[Running]:
     """The services answer calls and take jobs until the block ends."""
+    ports.check_exposure(settings)
     async with AsyncExitStack() as stack:
         # Ports first, so that one that is taken is reported before anything slow starts.
-        server = grpc.aio.server(interceptors=[CallInterceptor(log)], options=_OPTIONS)
-        addresses = Addresses(_listen(server, settings), _serve_metrics(stack, settings))
-        backend = await asyncio.to_thread(open_backend, settings)
+        calls, checks = CallInterceptor(log, settings.secrets()), health.Health()
+        largest = ("grpc.max_receive_message_length", settings.most_request_mib << 20)
+        server = grpc.aio.server(interceptors=[calls], options=(*_OPTIONS, largest))
+        await checks.set_ready(False)
+        addresses = Addresses(
+            ports.listen(server, settings.listen, ports.credentials_of(settings)),
+            settings.metrics_listen and ports.serve_metrics(stack, settings.metrics_listen),
+            settings.health_listen and await _serve_probes(stack, checks, settings.health_listen),
+        )
+        patiently = partial(_patiently, min(settings.connect_timeout_s, settings.outage_patience_s), log)
+        backend = await patiently(lambda: asyncio.to_thread(open_store, settings))
+        calls.gate = Gate(Tokens(backend)) if settings.needs_tokens else None
         bus = await Bus.connect(nats_url, settings, log)
         stack.push_async_callback(bus.close)
-        runtime = Runtime(settings, workers, log, bus, backend, Operations(bus, backend))
+        runtime = Runtime(settings, workers, log, bus, backend, Operations(bus, backend, settings))
 
-        offered = add_common_services(server, runtime)
+        offered, queues = add_common_services(server, runtime), []
         for open_service in services:
             service = await stack.enter_async_context(open_service(runtime))
             service.add_to(server)
             offered.append(service.grpc_name)
             if service.handlers:
-                queue = WorkQueue(runtime, service.name, service.handlers)
-                await queue.start()
+                queues.append(queue := WorkQueue(runtime, service.name, service.handlers))
                 stack.push_async_callback(queue.stop)
+                await patiently(queue.start)
 
-        checks = health.aio.HealthServicer()
-        health_pb2_grpc.add_HealthServicer_to_server(checks, server)
+        checks.add_to(server)
         reflection.enable_server_reflection([*offered, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
-        await _report_health(checks, offered, bus)
-        stack.callback(asyncio.create_task(_keep_reporting_health(checks, offered, bus)).cancel)
         await server.start()
-        stack.push_async_callback(server.stop, 1.0)
-        log.info("serving", address=addresses.grpc, metrics=addresses.metrics, services=offered)
-        yield addresses
+        stack.push_async_callback(server.stop, _LAST_CALLS_S)
+        readiness = await checks.follow(bus, offered)
+        stack.callback(readiness.cancel)
+
+        async def drain() -> None:
+            log.info("draining", seconds=settings.drain_s)
+            readiness.cancel()
+            await checks.set_ready(False)
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(settings.drain_s):
+                    await asyncio.gather(*(queue.drain() for queue in queues))
+
+        guards = {"tls": bool(settings.tls_certificate), "tokens": settings.needs_tokens}
+        log.info("serving", address=addresses.grpc, metrics=addresses.metrics, services=offered, **guards)
+        yield Running(addresses, drain)
 
 
-async def _report_health(checks: Any, services: list[str], bus: Bus) -> None:
-    states = health_pb2.HealthCheckResponse
-    for name in ("", *services):
-        await checks.set(name, states.SERVING if bus.connection.is_connected else states.NOT_SERVING)
+async def _serve_probes(stack: AsyncExitStack, checks: health.Health, address: str) -> str:
+    """Health alone and without TLS, which Kubernetes's probes do not speak. It answers during start-up."""
+    server = grpc.aio.server(options=_OPTIONS)
+    checks.add_to(server)
+    listening = ports.listen(server, address)
+    await server.start()
+    stack.push_async_callback(server.stop, None)
+    return listening
 
 
-async def _keep_reporting_health(checks: Any, services: list[str], bus: Bus) -> None:
-    connected = True
+async def _patiently(patience_s: float, log: Log, step: Callable[[], Awaitable[T]]) -> T:
+    """Services may start before what they need."""
+    deadline = time.monotonic() + patience_s
     while True:
+        try:
+            return await step()
+        except OUTAGES as error:
+            if time.monotonic() >= deadline:
+                raise
+            log.warning("waiting to start", error=str(error))
         await asyncio.sleep(0.5)
-        if connected != (connected := bus.connection.is_connected):
-            await _report_health(checks, services, bus)
-
-
-def _allowed(address: str, settings: Settings) -> tuple[str, int]:
-    host, port = split_address(address)
-    try:
-        loopback = host == "localhost" or ipaddress.ip_address(host.strip("[]")).is_loopback
-    except ValueError:
-        loopback = False
-    if not loopback and not settings.allow_unauthenticated_network:
-        raise InputError(
-            "anyone who can reach this address could read and run everything",
-            "Listen on 127.0.0.1, or set QUAKEWARD_ALLOW_UNAUTHENTICATED_NETWORK=true on a network "
-            "that you trust.",
-            place=address,
-        )
-    return host, port
-
-
-def _cannot_listen(address: str) -> InputError:
-    return InputError("cannot listen there", "Stop what is using the port, or choose another.", place=address)
-
-
-def _listen(server: grpc.aio.Server, settings: Settings) -> str:
-    host, _ = _allowed(settings.listen, settings)
-    try:
-        return f"{host}:{server.add_insecure_port(settings.listen)}"
-    except RuntimeError:
-        raise _cannot_listen(settings.listen) from None
-
-
-def _serve_metrics(stack: AsyncExitStack, settings: Settings) -> str:
-    if not settings.metrics_listen:
-        return ""
-    host, port = _allowed(settings.metrics_listen, settings)
-    try:
-        server, _ = start_http_server(port, host.strip("[]"), metrics.REGISTRY)
-    except OSError:
-        raise _cannot_listen(settings.metrics_listen) from None
-    stack.callback(server.server_close)
-    stack.callback(server.shutdown)
-    return f"{host}:{server.server_port}"

@@ -130,12 +130,20 @@ class JobRecord(_message.Message):
     RESPONSE_FIELD_NUMBER: _builtins.int
     ERROR_FIELD_NUMBER: _builtins.int
     ATTEMPTS_FIELD_NUMBER: _builtins.int
+    TRACE_FIELD_NUMBER: _builtins.int
+    LEASE_FIELD_NUMBER: _builtins.int
     service: _builtins.str
     request: _builtins.str
     """Names of artefacts."""
     response: _builtins.str
     attempts: _builtins.int
     """How often it was started, not counting the times that a replica handed it back in good order."""
+    trace: _builtins.str
+    """The id of the job that a client started: this one, or the first in its line of requesters.
+    Every line that a service logs about the job carries it.
+    """
+    lease: _builtins.str
+    """Which delivery of its command may run the job. It has no meaning outside the services."""
     @_builtins.property
     def status(self) -> Global___JobStatus: ...
     @_builtins.property
@@ -149,10 +157,12 @@ class JobRecord(_message.Message):
         response: _builtins.str = ...,
         error: _status_pb2.Status | None = ...,
         attempts: _builtins.int = ...,
+        trace: _builtins.str = ...,
+        lease: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["error", b"error", "status", b"status"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempts", b"attempts", "error", b"error", "request", b"request", "response", b"response", "service", b"service", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempts", b"attempts", "error", b"error", "lease", b"lease", "request", b"request", "response", b"response", "service", b"service", "status", b"status", "trace", b"trace"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,5 +1,6 @@
 """Network addresses."""
 
+import ipaddress
 import re
 
 from quakeward.core.errors import InputError
@@ -10,3 +11,10 @@ def split_address(address: str) -> tuple[str, int]:
     if not match or int(match[2]) > 65535:
         raise InputError(f"'{address}' is not an address", "Write HOST:PORT, such as 127.0.0.1:7695.")
     return match[1], int(match[2])
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return False

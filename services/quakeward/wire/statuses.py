@@ -15,11 +15,15 @@ from quakeward.core.errors import (
     QuakewardError,
     UnavailableError,
 )
+from quakeward.core.refusals import AccessDeniedError, LimitError, UnauthenticatedError
 from quakeward.v1 import errors_pb2
 
 # The most specific first.
 _CODES: dict[type[QuakewardError], int] = {
     NotFoundError: code_pb2.NOT_FOUND,
+    UnauthenticatedError: code_pb2.UNAUTHENTICATED,
+    AccessDeniedError: code_pb2.PERMISSION_DENIED,
+    LimitError: code_pb2.RESOURCE_EXHAUSTED,
     InputError: code_pb2.INVALID_ARGUMENT,
     UnavailableError: code_pb2.UNAVAILABLE,
     JobCancelledError: code_pb2.CANCELLED,

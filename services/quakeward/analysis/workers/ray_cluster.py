@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import itertools
+import re
 import threading
 from concurrent.futures import Future, InvalidStateError, ThreadPoolExecutor
 from typing import Any
@@ -11,10 +12,12 @@ from google.rpc.status_pb2 import Status
 
 from quakeward.analysis.work import Work
 from quakeward.analysis.workers import ray_driver
-from quakeward.analysis.workers.ray_driver import DONE, NUMBER_BYTES, REFUSED
+from quakeward.analysis.workers.fair_share import FairShare
+from quakeward.analysis.workers.ray_driver import AWAY, DONE, NUMBER_BYTES, REFUSED
 from quakeward.analysis.workers.ray_environment import private_home, ray_environment
-from quakeward.core.errors import UnavailableError
+from quakeward.core.errors import InputError, UnavailableError
 from quakeward.runtime.child import Child, python_module
+from quakeward.runtime.release import code_digest
 from quakeward.runtime.settings import Settings
 from quakeward.wire.statuses import from_status
 
@@ -27,8 +30,11 @@ class _Driver:
     def __init__(self, settings: Settings) -> None:
         home, self._log = private_home(), settings.home / "logs" / "ray.log"
         self._log.parent.mkdir(parents=True, exist_ok=True)
+        with contextlib.suppress(FileNotFoundError):  # it says why the last driver was lost
+            self._log.replace(self._log.with_name("ray-previous.log"))
+        address, code = (settings.ray_address, code_digest()) if settings.ray_address else ("local", "")
         self._child = Child(
-            [*python_module(ray_driver.__name__), settings.ray_address or "local", str(settings.workers)],
+            [*python_module(ray_driver.__name__), address, str(settings.workers), code],
             grace_s=10,
             scratch=home,
             environment=ray_environment(home, settings.ray_token.get_secret_value()),
@@ -85,15 +91,29 @@ class RayWorkers:
         self._settings = settings
         self._driver: _Driver | None = None
         self._numbers = itertools.count()
+        # Twice the workers, so that none waits for its next batch, and so that Ray's autoscaler sees demand.
+        self._share = FairShare(2 * settings.workers)
+        if settings.ray_address and not re.fullmatch(r"(ray://)?[\w.:\[\]-]+:\d+", settings.ray_address):
+            raise InputError("not an address", "Write ray://HOST:10001.", place="QUAKEWARD_RAY_ADDRESS")
+        if settings.ray_address and not settings.ray_token.get_secret_value():
+            raise InputError(
+                "a Ray cluster needs its token", "Set QUAKEWARD_RAY_TOKEN to its RAY_AUTH_TOKEN."
+            )
 
     async def start(self) -> None:
-        await self._connected()
+        if self._settings.ray_address:
+            self._driver = _Driver(self._settings)  # not waited for: the cluster may start after us
+        else:
+            await self._connected()
 
     async def perform(self, work: Work) -> bytes:
-        reply = await (await self._connected()).run(next(self._numbers).to_bytes(NUMBER_BYTES), work)
+        async with self._share.turn():
+            reply = await (await self._connected()).run(next(self._numbers).to_bytes(NUMBER_BYTES), work)
         outcome, body = reply[:1], reply[1:]
         if outcome == DONE:
             return body
+        if outcome == AWAY:
+            raise UnavailableError(f"Ray cannot run the work: {body.decode()}", "Check the cluster.")
         raise from_status(Status.FromString(body)) if outcome == REFUSED else RuntimeError(body.decode())
 
     def close(self) -> None:

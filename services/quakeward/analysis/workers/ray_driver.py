@@ -1,4 +1,4 @@
-"""The child process that talks to Ray: `ray_driver ADDRESS CPUS`.
+"""The child process that talks to Ray: `ray_driver ADDRESS CPUS CODE_DIGEST`.
 
 Ray needs an environment of its own, and ends its driver when the cluster's head is lost. Neither
 should touch the service. Each message starts with a task's number: then comes its work, or nothing
@@ -6,10 +6,14 @@ to cancel it. Each reply has the number, one of the outcomes below, and a result
 """
 
 import contextlib
+import faulthandler
 import functools
+import os
 import signal
 import sys
 import threading
+import time
+import traceback
 from concurrent.futures import Future
 from multiprocessing.connection import Connection
 from typing import Any
@@ -18,21 +22,49 @@ from quakeward.analysis.workers.ray_environment import require_ray_environment
 from quakeward.runtime.child import channel_to_owner
 
 NUMBER_BYTES = 8
-DONE, REFUSED, FAULT = b"D", b"R", b"F"
+DONE, REFUSED, FAULT, AWAY = b"D", b"R", b"F", b"A"
 _OBJECT_STORE_BYTES = 200 << 20
+_ASK_HEAD_EVERY_S, _HEAD_SILENT_S = 2.0, 60.0
 
 
-def _serve(ray: Any, channel: Connection) -> None:
+def _perform(work: bytes, code: str) -> bytes:
+    """On a worker. Results are stored under the service's code, so no other code may compute them."""
+    from quakeward.runtime.release import code_digest
+
+    if code and code != code_digest():
+        return AWAY + b"a Ray worker runs another release of Quakeward, or of its numerical libraries"
     from quakeward.analysis.workers.ray_task import perform_encoded
 
-    remote = ray.remote(num_cpus=1, max_retries=3)(perform_encoded)
+    return perform_encoded(work)
+
+
+def _outcome(ray: Any, future: Future[bytes]) -> bytes:
+    if (error := future.exception()) is None:
+        return future.result()
+    ours = isinstance(error, ray.exceptions.RayTaskError | ray.exceptions.WorkerCrashedError)
+    return (FAULT if ours else AWAY) + (str(error).strip().rpartition("\n")[2] or repr(error)).encode()
+
+
+def _exit_if_head_is_lost(ray: Any) -> None:
+    """Tasks would wait for ever on a head that has gone, or on a new one that does not know them."""
+    try:
+        while True:
+            faulthandler.dump_traceback_later(_HEAD_SILENT_S, exit=True)
+            ray.cluster_resources()
+            time.sleep(_ASK_HEAD_EVERY_S)
+    except Exception:
+        traceback.print_exc()
+        os._exit(1)
+
+
+def _serve(ray: Any, channel: Connection, code: str) -> None:
+    remote = ray.remote(num_cpus=1, max_retries=3)(_perform)
     running: dict[bytes, Any] = {}
     sending = threading.Lock()
 
     def reply(number: bytes, future: Future[bytes]) -> None:
         running.pop(number, None)
-        error = future.exception()
-        outcome = FAULT + str(error).strip().rpartition("\n")[2].encode() if error else future.result()
+        outcome = _outcome(ray, future)
         with sending, contextlib.suppress(OSError):
             channel.send_bytes(number + outcome)
 
@@ -41,7 +73,7 @@ def _serve(ray: Any, channel: Connection) -> None:
         message = channel.recv_bytes()
         number, work = message[:NUMBER_BYTES], message[NUMBER_BYTES:]
         if work:
-            running[number] = task = remote.remote(work)
+            running[number] = task = remote.remote(work, code)
             task.future().add_done_callback(functools.partial(reply, number))
         elif task := running.get(number):
             ray.cancel(task)
@@ -53,13 +85,15 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     import ray
 
-    address, cpus = sys.argv[1:]
+    address, cpus, code = sys.argv[1:]
     local = {"num_cpus": int(cpus), "include_dashboard": False, "object_store_memory": _OBJECT_STORE_BYTES}
     options: dict[str, Any] = local if address == "local" else {}
     try:
         ray.init(address=address, log_to_driver=False, **options)
+        if address != "local":
+            threading.Thread(target=_exit_if_head_is_lost, args=[ray], daemon=True).start()
         with contextlib.suppress(EOFError):
-            _serve(ray, channel)
+            _serve(ray, channel, code)
     finally:
         ray.shutdown()
 

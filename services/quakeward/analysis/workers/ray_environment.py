@@ -14,6 +14,7 @@ from pathlib import Path
 import platformdirs
 
 from quakeward.core.errors import QuakewardError
+from quakeward.runtime.settings import without_secrets
 
 _FIXED = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_USAGE_STATS_REPORT_URL": "", "RAY_AUTH_MODE": "token"}
 _BOOTSTRAP = "ray_bootstrap_config.yaml"
@@ -30,7 +31,7 @@ def private_home() -> Path:
 
 def ray_environment(home: Path, token: str = "") -> dict[str, str]:
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("RAY_")}
-    return inherited | {
+    return without_secrets(inherited) | {
         **_FIXED,
         "HOME": str(home),
         "RAY_TMPDIR": str(home),
@@ -39,7 +40,11 @@ def ray_environment(home: Path, token: str = "") -> dict[str, str]:
         # These would otherwise move with HOME.
         "PYTHONUSERBASE": site.getuserbase(),
         "XDG_CACHE_HOME": str(platformdirs.user_cache_path()),
+        # A worker takes the one core that it is given.
+        "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",
+        # A new connection costs only the batches in flight, so a lost one is not waited for.
+        "RAY_CLIENT_RECONNECT_GRACE_PERIOD": "0",
     }
 
 

@@ -2,7 +2,8 @@
 
 Under projects/{project}/, `artefacts/{sha256}` holds the bytes in their own open format,
 `manifests/{sha256}` describes them, and `answers/{fingerprint}` names the artefact that answers a
-request. The manifest is written last: an artefact without one does not exist.
+request. The manifest is written last: an artefact without one does not exist. A manifest or an answer
+is marked as written whenever it is used again, which is how pruning knows its age.
 """
 
 import hashlib
@@ -16,8 +17,9 @@ from quakeward.core.api.records import Record
 from quakeward.core.errors import CorruptionError, InputError, NotFoundError, QuakewardError
 from quakeward.core.motion import Motion, Shaking
 from quakeward.core.schema import Schema
-from quakeward.runtime import names
+from quakeward.runtime import metrics, names
 from quakeward.runtime.release import code_digest
+from quakeward.runtime.store import layout
 from quakeward.runtime.store.backend import Backend
 from quakeward.wire import messages
 
@@ -29,6 +31,11 @@ WAVEFORM, RUNS = "waveform", "runs"
 _VERSIONS: dict[str, int] = {}
 
 
+def named_in(data: bytes) -> set[str]:
+    """The artefacts whose names these bytes spell out, as protobuf, JSON and plain text all do."""
+    return {name.decode() for name in _ARTEFACT_NAME.findall(data)}
+
+
 def message_format(schema: type[Schema]) -> str:
     return f"{messages.PACKAGE}.{schema.__name__}"
 
@@ -37,7 +44,7 @@ class Artefacts:
     """The artefacts of one project. Those of others are out of its reach."""
 
     def __init__(self, backend: Backend, project: str) -> None:
-        self._backend = backend
+        self.backend = self._backend = backend
         self.project = project
 
     def name_of(self, data: bytes) -> str:
@@ -45,13 +52,17 @@ class Artefacts:
 
     def put(self, data: bytes, format: str, provenance: Provenance) -> str:
         name = self.name_of(data)
-        if not self.has(name):
+        manifest = self._manifest(name)
+        if manifest is None or self.backend.read(name) != data:
+            self.backend.write(name, data)
+        if manifest is None:
             version = _VERSIONS.get(format, 1)
             manifest = Artefact(
                 name=name, format=format, format_version=version, size_bytes=len(data), provenance=provenance
             )
-            self._backend.write(name, data)
-            self._backend.write(self._manifest_key(name), messages.to_bytes(manifest))
+            self.backend.write(self._manifest_key(name), messages.to_bytes(manifest))
+        else:
+            self.backend.refresh(self._manifest_key(name), messages.to_bytes(manifest))
         return name
 
     def has(self, name: str) -> bool:
@@ -71,10 +82,11 @@ class Artefacts:
             raise InputError(f"{name} holds {manifest.format}, not {format}", "Name the right artefact.")
         if manifest.format_version > _VERSIONS.get(manifest.format, 1):
             raise QuakewardError(f"{name} was stored by a later release", "Upgrade Quakeward.")
-        data = self._backend.read(name)
+        data = self.backend.read(name)
         if data is None or self.name_of(data) != name:
             # Without its manifest, it is written anew when the same bytes are next stored.
-            self._backend.delete(self._manifest_key(name))
+            self.backend.delete(self._manifest_key(name))
+            metrics.DAMAGED.inc()
             raise CorruptionError(
                 f"{name} is damaged", "Import or compute it again, or restore it from a backup."
             )
@@ -93,30 +105,35 @@ class Artefacts:
         return Shaking(*(self.get_motion(name) for name in (record.waveform, record.across_waveform) if name))
 
     def remember(self, question: bytes, name: str) -> None:
-        self._backend.write(self._answer_key(question), name.encode())
+        self.backend.write(self._answer_key(question), name.encode())
 
     def recall(self, question: bytes) -> bytes | None:
         """What this very code answered to the same question, if that is still stored and sound."""
-        name = (self._backend.read(self._answer_key(question)) or b"").decode(errors="replace")
+        key = self._answer_key(question)
+        name = (self.backend.read(key) or b"").decode(errors="replace")
+        if not name:
+            return None
         try:
-            answer = self.get(name) if name else None
+            answer, manifest = self.get(name), self.describe(name)
             # A message is of use only with the artefacts that it names.
-            is_message = answer and self.describe(name).format.startswith(messages.PACKAGE)
-            named = set(_ARTEFACT_NAME.findall(answer)) if answer and is_message else ()
-            return answer if all(self.has(each.decode()) for each in named) else None
+            for each in named_in(answer) if manifest.format.startswith(messages.PACKAGE) else ():
+                self.get(each)
         except (InputError, CorruptionError):
             return None
+        self.backend.refresh(self._manifest_key(name), messages.to_bytes(manifest))
+        self.backend.refresh(key, name.encode())
+        return answer
 
     def _answer_key(self, question: bytes) -> str:
         return names.join(
-            self.project, "answers", hashlib.sha256(code_digest().encode() + question).hexdigest()
+            self.project, layout.ANSWERS, hashlib.sha256(code_digest().encode() + question).hexdigest()
         )
 
     def _manifest_key(self, name: str) -> str:
-        return names.join(self.project, "manifests", names.split(name, "artefacts")[1])
+        return names.join(self.project, layout.MANIFESTS, names.split(name, "artefacts")[1])
 
     def _manifest(self, name: str) -> Artefact | None:
-        stored = self._backend.read(self._manifest_key(name))
+        stored = self.backend.read(self._manifest_key(name))
         try:
             manifest = messages.from_bytes(Artefact, stored) if stored else None
         except (DecodeError, InputError):

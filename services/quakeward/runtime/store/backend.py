@@ -1,22 +1,40 @@
 """What the store needs from the place where bytes are kept."""
 
-from typing import Protocol
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple, Protocol
 
 from quakeward.runtime.settings import Settings
 
 
+class Entry(NamedTuple):
+    key: str
+    size_bytes: int
+    written: datetime
+
+
 class Backend(Protocol):
     """Keys are paths with slashes. Every method raises UnavailableError if the storage fails."""
+
+    location: str
 
     def read(self, key: str) -> bytes | None: ...
 
     def write(self, key: str, data: bytes) -> None:
         """All or nothing: a reader sees the old bytes or the new."""
 
+    def refresh(self, key: str, data: bytes) -> None:
+        """Mark a key, which is known to hold `data`, as written now."""
+
+    def written(self, key: str) -> datetime | None: ...
+
     def delete(self, key: str) -> None: ...
 
     def children(self, folder: str) -> list[str]:
         """The last parts of the keys directly under `folder`, sorted."""
+
+    def walk(self, folder: str) -> Iterator[Entry]:
+        """Every key under `folder`, at any depth."""
 
 
 def open_backend(settings: Settings) -> Backend:

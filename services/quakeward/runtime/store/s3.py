@@ -1,8 +1,10 @@
 """Keeps the store in a bucket on MinIO or any other S3 server."""
 
 import io
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from urllib.parse import urlsplit
 
 import urllib3
@@ -11,6 +13,8 @@ from minio.error import MinioException, S3Error
 
 from quakeward.core.errors import InputError, UnavailableError
 from quakeward.runtime.settings import Settings
+from quakeward.runtime.store.backend import Entry
+from quakeward.wire.certificates import read_authority
 
 _REFUSALS = ("AccessDenied", "InvalidAccessKeyId", "SignatureDoesNotMatch")
 
@@ -24,7 +28,7 @@ class S3Backend:
             raise InputError(
                 "not the address of a bucket", "Write https://HOST:PORT/BUCKET.", place="QUAKEWARD_S3_URL"
             )
-        self._url = settings.s3_url
+        self.location = settings.s3_url
         access, secret = settings.s3_access_key.get_secret_value(), settings.s3_secret_key.get_secret_value()
         # Explicit keys only: a search for credentials can query a cloud's metadata address.
         if not access or not secret:
@@ -32,6 +36,10 @@ class S3Backend:
                 "the S3 keys are missing", "Set QUAKEWARD_S3_ACCESS_KEY and QUAKEWARD_S3_SECRET_KEY."
             )
         retries = urllib3.Retry(total=3, backoff_factor=0.2, status_forcelist=(500, 502, 503, 504))
+        trust = ssl.create_default_context() if url.scheme == "https" else None
+        if trust and settings.tls_ca:
+            read_authority(settings.tls_ca)
+            trust.load_verify_locations(settings.tls_ca)
         self._client = Minio(
             endpoint=url.netloc,
             access_key=access,
@@ -39,7 +47,7 @@ class S3Backend:
             secure=url.scheme == "https",
             region=settings.s3_region,
             http_client=urllib3.PoolManager(
-                timeout=urllib3.Timeout(connect=3, read=60), retries=retries, maxsize=32
+                timeout=urllib3.Timeout(connect=3, read=60), retries=retries, maxsize=32, ssl_context=trust
             ),
         )
         with self._failures(), self._unless("BucketAlreadyOwnedByYou", "BucketAlreadyExists"):
@@ -60,6 +68,14 @@ class S3Backend:
         with self._failures():
             self._client.put_object(self._bucket, self._prefix + key, io.BytesIO(data), len(data))
 
+    def refresh(self, key: str, data: bytes) -> None:
+        self.write(key, data)
+
+    def written(self, key: str) -> datetime | None:
+        with self._failures(), self._unless("NoSuchKey"):
+            return self._client.stat_object(self._bucket, self._prefix + key).last_modified
+        return None
+
     def delete(self, key: str) -> None:
         with self._failures():
             self._client.remove_object(self._bucket, self._prefix + key)
@@ -69,6 +85,13 @@ class S3Backend:
         with self._failures():
             found = self._client.list_objects(self._bucket, prefix=prefix)
             return sorted(str(entry.object_name).removeprefix(prefix) for entry in found if not entry.is_dir)
+
+    def walk(self, folder: str) -> Iterator[Entry]:
+        with self._failures():
+            for entry in self._client.list_objects(self._bucket, f"{self._prefix}{folder}/", recursive=True):
+                key = str(entry.object_name).removeprefix(self._prefix)
+                if not entry.is_dir and entry.last_modified:
+                    yield Entry(key, entry.size or 0, entry.last_modified)
 
     @contextmanager
     def _unless(self, *codes: str) -> Iterator[None]:
@@ -84,7 +107,11 @@ class S3Backend:
             yield
         except (MinioException, urllib3.exceptions.HTTPError, OSError) as error:
             code = error.code if isinstance(error, S3Error) else type(error).__name__
-            remedy = (
-                "Check the S3 keys." if code in _REFUSALS else "Check that the S3 server is running there."
-            )
-            raise UnavailableError(f"the store cannot be used ({code})", remedy, place=self._url) from error
+            remedy = "Check that the S3 server is running there, and has free space."
+            if code in _REFUSALS:
+                remedy = "Check the S3 keys."
+            elif "CERTIFICATE_VERIFY_FAILED" in str(error):
+                remedy = "Its certificate is not trusted: set QUAKEWARD_TLS_CA."
+            raise UnavailableError(
+                f"the store cannot be used ({code})", remedy, place=self.location
+            ) from error

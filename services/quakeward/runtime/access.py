@@ -1,0 +1,105 @@
+"""Who may call what. The rule comes from a method's name and its request's fields, so none can be left out.
+
+A method whose name starts with Get, List, Read, Wait or Watch needs to read, and any other to write. The
+project is that of the request's `parent`, or else of its `name`, or else of the resource that it carries.
+A request with none of these is refused, and so is one that names anything in a second project.
+"""
+
+import asyncio
+import re
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from google.protobuf.message import Message
+
+from quakeward.core.refusals import AccessDeniedError, UnauthenticatedError
+from quakeward.runtime import names, tokens
+from quakeward.runtime.tokens import Tokens
+from quakeward.v1.records_pb2 import SourceFile
+from quakeward.v1.tokens_pb2 import TokenRecord
+
+# A revoked token works for at most this long.
+REMEMBERED_S = 2.0
+_ONLY_READS = re.compile(r".*/(Get|List|Read|Wait|Watch)[A-Z]\w*")
+_ASK = "Ask whoever runs the server for a token"
+
+
+class Gate:
+    def __init__(self, issued: Tokens) -> None:
+        self._issued = issued
+        self._seen: dict[str, tuple[float, TokenRecord]] = {}
+
+    async def authenticate(self, metadata: Iterable[tuple[str, Any]]) -> TokenRecord:
+        given = [value for key, value in metadata if key == "authorization"]
+        if not given:
+            raise UnauthenticatedError("this server needs a token", f"{_ASK}, and set QUAKEWARD_TOKEN to it.")
+        scheme, _, token = given[0].partition(" ")
+        identifier = tokens.id_of(token) if scheme.lower() == "bearer" and len(given) == 1 else None
+        record = await self._record(identifier) if identifier else None
+        if record is None or not tokens.opens(token, record):
+            raise UnauthenticatedError("this server does not know the token", f"{_ASK}.")
+        if (state := tokens.state_of(record)) != "active":
+            raise UnauthenticatedError(f"the token is {state}", f"{_ASK}.")
+        return record
+
+    async def _record(self, identifier: str) -> TokenRecord | None:
+        now = time.monotonic()
+        if (seen := self._seen.get(identifier)) and now - seen[0] < REMEMBERED_S:
+            return seen[1]
+        if record := await asyncio.to_thread(self._issued.find, identifier):
+            self._seen[identifier] = now, record
+        return record
+
+
+def subject_of(request: Any) -> str:
+    """The name that says which project a request is for."""
+    fields = request.DESCRIPTOR.fields_by_name
+    for key in ("parent", "name"):
+        if key in fields:
+            return str(getattr(request, key))
+    carried = [f for f in fields.values() if f.message_type and "name" in f.message_type.fields_by_name]
+    return str(getattr(request, carried[0].name).name) if carried and not carried[0].is_repeated else ""
+
+
+def authorise(record: TokenRecord, method: str, request: Message) -> str:
+    """Returns the project."""
+    project = names.project_in(subject_of(request))
+    if project is None:
+        raise AccessDeniedError(
+            "the request names no project", "Give it a `parent` or a `name` that starts with projects/NAME."
+        )
+    only_reads = bool(_ONLY_READS.fullmatch(method))
+    if project not in record.write_projects and not (only_reads and project in record.read_projects):
+        raise AccessDeniedError(
+            f"the token may not {'read' if only_reads else 'write to'} the project '{project}'",
+            f"{_ASK} that may, or choose another --project.",
+        )
+    confine(request, project)
+    return project
+
+
+def confine(request: Message, project: str) -> None:
+    # Searching the bytes is quick, so that a request of thousands of models is rarely walked.
+    data, own = request.SerializeToString(), f"projects/{project}"
+    if subject_of(request) == own and data.count(b"projects/") == 1 + data.count(f"{own}/".encode()):
+        return
+    for text in _texts(request):
+        if names.project_in(text) not in (None, project):
+            raise AccessDeniedError(
+                f"the request is for the project '{project}', but names {text}",
+                "Import the records, or train the network, in this project.",
+            )
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Message) and not isinstance(value, SourceFile):  # a user's path names nothing here
+        for field, held in value.ListFields():
+            if field.message_type and field.message_type.GetOptions().map_entry:
+                held = [*held, *held.values()]
+            elif not field.is_repeated:
+                held = [held]
+            for each in held if field.type in (field.TYPE_STRING, field.TYPE_MESSAGE) else ():
+                yield from _texts(each)

@@ -1,0 +1,157 @@
+"""One attempt at a job, and what each kind of failure leads to.
+
+| Failure | Then |
+| Bad input, a fault in arithmetic, or that of a job that was asked | The job fails: it would again |
+| The bus, the store or the workers are away | It waits, up to `outage_patience_s` without progress |
+| A damaged artefact | It is run once more, which computes the artefact again if it can |
+| Any other, or the death of the replica | It is delivered again, up to `job_attempts` times |
+"""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Awaitable, Callable, Mapping
+from contextvars import ContextVar
+from typing import Any
+
+from quakeward.core.errors import CorruptionError, InputError, NotFoundError, QuakewardError, UnavailableError
+from quakeward.core.schema import Schema
+from quakeward.runtime import metrics, names
+from quakeward.runtime.context import Runtime
+from quakeward.runtime.job import Job
+from quakeward.runtime.logs import redacted
+from quakeward.runtime.operations import OUTAGES, task_of
+from quakeward.runtime.slots import Slot
+from quakeward.runtime.store.artefacts import Artefacts
+from quakeward.v1.jobs_pb2 import JobRecord
+from quakeward.wire.messages import from_bytes
+
+Handlers = Mapping[type[Schema], Callable[[Job, Any], Awaitable[Schema]]]
+
+# The trace of the job on whose behalf the current task runs.
+TRACE: ContextVar[str] = ContextVar("trace", default="")
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.25, 5.0
+
+
+class Attempts:
+    def __init__(self, runtime: Runtime, service: str, handlers: Handlers) -> None:
+        self._runtime, self._service, self._operations = runtime, service, runtime.operations
+        self._handlers = {task_of(request): (request, handler) for request, handler in handlers.items()}
+
+    async def make(self, record: JobRecord, slot: Slot) -> None:
+        """Ends the job, unless it raises. Then the job should be delivered again."""
+        status, attempt, most = record.status, record.attempts, self._runtime.settings.job_attempts
+        log = self._runtime.log.bind(
+            service=self._service,
+            trace=record.trace,
+            job=status.name,
+            requester=status.requester,
+            task=status.task,
+            attempt=attempt,
+        )
+        if attempt > most:
+            lost = QuakewardError(f"the service died {most} times while running this job", "See its logs.")
+            log.error("job failed", error=str(lost))
+            await self._operations.fail(status.name, lost)
+            return
+        TRACE.set(record.trace)
+        log.info("job started")
+        if attempt == 1:
+            waited = status.update_time.ToNanoseconds() - status.create_time.ToNanoseconds()
+            metrics.JOB_WAIT_SECONDS.labels(self._service).observe(max(waited / 1e9, 0.0))
+        artefacts = Artefacts(self._runtime.backend, names.split(status.name, "operations")[0])
+        job = Job(record, self._operations, artefacts, log, slot)
+        try:
+            with metrics.JOB_SECONDS.labels(self._service).time():
+                response = await self._despite_damage(job, record)
+        except asyncio.CancelledError:
+            log.info("job stopped")
+            await self._hand_back(status.name)
+            raise
+        except Exception as error:
+            final = isinstance(error, (QuakewardError, ValueError, ArithmeticError, *OUTAGES))
+            log.warning("job failed", error=str(error), exc_info=not isinstance(error, QuakewardError))
+            if not final and attempt < most:
+                metrics.JOB_RETRIES.labels(self._service, "fault").inc()
+                raise
+            await self._operations.fail(status.name, self._explained(error, attempt))
+        else:
+            log.info("job succeeded")
+            try:
+                await self._operations.succeed(status.name, response)
+            except OUTAGES:
+                await self._hand_back(status.name)
+                raise
+
+    async def _hand_back(self, name: str) -> None:
+        def edit(record: JobRecord) -> None:
+            record.attempts -= 1
+
+        if self._operations.connected:
+            with contextlib.suppress(QuakewardError, *OUTAGES):
+                await self._operations.change(name, edit)
+
+    async def _despite_damage(self, job: Job, record: JobRecord) -> str:
+        try:
+            return await self._despite_outages(job, record)
+        except CorruptionError as damage:
+            if damage in job.errors_of_others:
+                raise
+            job.log.error("damaged artefact", error=str(damage))
+            metrics.JOB_RETRIES.labels(self._service, "damage").inc()
+            job.asks_afresh = True
+            try:
+                return await self._despite_outages(job, record)
+            except NotFoundError:  # it was set aside, and no job makes it
+                raise damage from None
+
+    async def _despite_outages(self, job: Job, record: JobRecord) -> str:
+        since, pause, reached = 0.0, _FIRST_PAUSE_S, None
+        while True:
+            try:
+                return await self._answer(job, record)
+            except OUTAGES as error:
+                if reached != job.furthest:
+                    since, pause = time.monotonic(), _FIRST_PAUSE_S
+                waited = time.monotonic() - since
+                if error in job.errors_of_others or waited >= self._runtime.settings.outage_patience_s:
+                    raise
+                job.log.warning("job waits out an outage", error=repr(error), waited_s=round(waited, 1))
+            metrics.JOB_RETRIES.labels(self._service, "outage").inc()
+            job.subject, job.repeatable = "", True
+            await job.report("Waiting for a server to return")
+            reached = dict(job.furthest)
+            await asyncio.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE_S)
+
+    async def _answer(self, job: Job, record: JobRecord) -> str:
+        question, artefacts = f"{record.status.task} {record.request}".encode(), job.artefacts
+        if known := await asyncio.to_thread(artefacts.recall, question):
+            return artefacts.name_of(known)
+        if record.status.task not in self._handlers:
+            raise InputError(f"the {self._service} service has no task '{record.status.task}'", "Upgrade it.")
+        schema, handler = self._handlers[record.status.task]
+        request = await asyncio.to_thread(lambda: from_bytes(schema, artefacts.get(record.request)))
+        try:
+            result = await handler(job, request)
+        except ExceptionGroup as group:
+            raise _first_of(group) from None
+        response = await asyncio.to_thread(artefacts.put_message, result, job.provenance())
+        if job.repeatable:
+            await asyncio.to_thread(artefacts.remember, question, response)
+        return response
+
+    def _explained(self, error: Exception, attempts: int) -> QuakewardError:
+        if isinstance(error, QuakewardError):
+            return error
+        if isinstance(error, OUTAGES):
+            return UnavailableError("the service could not use its NATS server", "Run the job again.")
+        said = redacted(f"{type(error).__name__}: {error}", self._runtime.settings.secrets())
+        return QuakewardError(
+            f"the job failed{f' {attempts} times' * (attempts > 1)} with {said}",
+            "This is a fault in Quakeward or its servers; the service's log has the details.",
+        )
+
+
+def _first_of(error: Exception) -> Exception:
+    return _first_of(error.exceptions[0]) if isinstance(error, ExceptionGroup) else error
