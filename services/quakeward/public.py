@@ -33,8 +33,10 @@ from quakeward.core.models.files import load_model
 from quakeward.core.models.hysteresis import Bilinear, Degrading
 from quakeward.core.models.oscillator import Oscillator
 from quakeward.core.models.storeys import Storey, Storeys
+from quakeward.core.refusals import AccessDeniedError, LimitError
 
 __all__ = [
+    "AccessDeniedError",
     "AnalysisOptions",
     "Bilinear",
     "CapacitySpectrum",
@@ -54,6 +56,7 @@ __all__ = [
     "JobStatus",
     "Library",
     "LibraryRecord",
+    "LimitError",
     "MeasuresResult",
     "ModalResult",
     "Model",
