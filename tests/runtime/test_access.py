@@ -72,7 +72,7 @@ def aimed_at(method, project):
         holder.name = f"projects/{project}"
     else:
         collection = method.name.removeprefix("Get").removeprefix("Delete").removeprefix("Library").lower()
-        known = [word for word in ("operation", "artefact", "suite") if word in collection]
+        known = [word for word in ("operation", "artefact", "suite", "network") if word in collection]
         holder.name = f"projects/{project}/{(known or [collection])[0]}s/x"
     return request
 
@@ -124,7 +124,7 @@ def test_a_token_to_read_sees_results_but_starts_and_changes_nothing(up, channel
     ]
     assert {"GetOperation", "ListOperations", "WatchOperation", "ReadArtefact"} <= {m.name for m in allowed}
     assert not [m.name for m in allowed if "request_id" in m.input_type.fields_by_name]
-    assert not [m.name for m in allowed if m.output_type.name == "Empty"]
+    assert not [m.name for m in allowed if not m.output_type.fields]
     with connect(up, "library", token) as reader:
         assert reader.job(job.name).result().periods_s == periods
         with pytest.raises(AccessDeniedError, match="may not write to the project 'library'"):

@@ -48,7 +48,8 @@ def used(tmp_path_factory):
         result = job.result()
     with connect(home, project="other") as client:
         client.modal(MODEL)
-    Tokens(open_store(Settings.load(home=home))).issue("Ana", write=["default"])
+    Tokens(store := open_store(Settings.load(home=home))).issue("Ana", write=["default"])
+    store.write("projects/other/a-services-folder/Any name@0.1", b"its own resource")
     return home, job.name, result
 
 

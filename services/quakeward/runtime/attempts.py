@@ -117,9 +117,10 @@ class Attempts:
                 if error in job.errors_of_others or waited >= self._runtime.settings.outage_patience_s:
                     raise
                 job.log.warning("job waits out an outage", error=repr(error), waited_s=round(waited, 1))
+                cause = self._explained(error, 1).problems[0].cause
             metrics.JOB_RETRIES.labels(self._service, "outage").inc()
             job.subject, job.repeatable = "", True
-            await job.report("Waiting for a server to return")
+            await job.report(f"Waiting, because {cause}")
             reached = dict(job.furthest)
             await asyncio.sleep(pause)
             pause = min(2 * pause, _LONGEST_PAUSE_S)

@@ -49,6 +49,11 @@ class Child:
         self.channel: Connection = Connection(ours.detach())
 
     @property
+    def pid(self) -> int:
+        """That of its guardian."""
+        return self._process.pid
+
+    @property
     def alive(self) -> bool:
         return self._process.poll() is None
 

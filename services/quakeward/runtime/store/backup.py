@@ -26,7 +26,8 @@ from quakeward.runtime.store.backend import Backend
 from quakeward.runtime.store.layout import ANSWERS, ARTEFACTS, MANIFESTS, PENDING, VERSION, folder_of
 
 INDEX = "quakeward-backup.json"
-_KEY = re.compile(rf"(projects|{tokens.FOLDER})(/[\w-][\w.-]*)+", re.ASCII)
+# Any key but one that could lead out of the store.
+_KEY = re.compile(rf"(projects|{tokens.FOLDER})(/[^./\\\0][^/\\\0]*)+")
 
 
 @dataclass
