@@ -81,7 +81,9 @@ def _amount(value: float) -> str:
     if 0 < value < 1e-6:
         return "< 0.000001"
     return (
-        f"{value:,.0f}" if value >= 100 else np.format_float_positional(value, 3, fractional=False, trim="-")
+        f"{value:,.0f}"
+        if abs(value) >= 100
+        else np.format_float_positional(value, 3, fractional=False, trim="-")
     )
 
 

@@ -76,7 +76,7 @@ def read(table: Table, intensity: str | None, years: float | None) -> CurveHazar
 
 def _setting(table: Table, key: str) -> str | None:
     """From the comment line, whose quotation marks have changed between releases."""
-    found = re.search(rf"""\b{key}\s*=\s*["']*([^\s"',;]+)""", " ".join(table.titles))
+    found = re.search(rf"""\b{key}\s*=\s*["']*([^\s"',;]+)""", " ".join(table.titles), re.I)
     return found[1] if found else None
 
 

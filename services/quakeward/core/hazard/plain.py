@@ -1,7 +1,6 @@
 """A plain hazard curve: levels, and how often each is exceeded. It holds for every building."""
 
 import re
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -13,7 +12,6 @@ from quakeward.core.intensity import Intensity
 from quakeward.core.numerals import quoted
 from quakeward.core.schema import InvalidValueError, KeyPath, parse
 from quakeward.core.tables import Column, Table, as_intensity
-from quakeward.core.text import printable
 from quakeward.core.units import Floats
 
 HazardValues = Literal["rates", "probabilities"]
@@ -69,8 +67,9 @@ def read(
             return table.place(rows[row], level if path[-2] == "levels_g" else exceedance)
         return "--hazard-years" if path[-1] == "investigation_time_years" else ""
 
-    title = f"Hazard curve {printable(Path(table.file).name)}"
-    return parse(CurveHazard, {"title": title, "curves": [curves]}, file=table.file, place=place)
+    return parse(
+        CurveHazard, {"title": "Two-column hazard curves", "curves": [curves]}, file=table.file, place=place
+    )
 
 
 def is_spectrum(table: Table) -> bool:
@@ -80,7 +79,7 @@ def is_spectrum(table: Table) -> bool:
 def _columns(table: Table) -> tuple[Column, Column]:
     if len(table.columns) != 2:
         raise InputError(
-            f"a table of {len(table.columns)} columns is not a hazard that Quakeward knows",
+            "this table is not a hazard that Quakeward knows",
             "Give OpenQuake's curves, a ShakeMap's grid.xml, two columns of levels and their exceedance, "
             "or a spectrum with the columns period_s and psa_g.",
             file=table.file,

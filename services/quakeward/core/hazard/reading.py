@@ -15,7 +15,7 @@ from quakeward.core.hazard.plain import HazardValues
 from quakeward.core.numerals import DecimalMark
 from quakeward.core.schema import parse
 from quakeward.core.tables import Table, parse_table, read_table
-from quakeward.core.text import decode, read_bytes
+from quakeward.core.text import decode, printable, read_bytes
 from quakeward.core.workbooks import is_workbook
 
 _CODE = re.compile(r"\s*(ec8|eurocode8|asce7)\s*(:.*)?|[\w -]{2,}:[^/\\]*=.*", re.I | re.S)
@@ -159,7 +159,8 @@ def _joined(parts: list[CurveHazard], tables: list[Table]) -> CurveHazard:
         if part.sites and first.sites and part.sites != first.sites:
             own = _reordered(own, part.sites, first.sites, table.file, tables[0].file)
         curves.append(own)
-    title = "; ".join(dict.fromkeys(part.title for part in parts))
+    source = printable(Path(tables[0].file).name) + f" and {len(tables) - 1} more" * (len(tables) > 1)
+    title = f"{'; '.join(dict.fromkeys(part.title for part in parts))} ({source})"
     return first.model_copy(update={"title": title, "curves": tuple(curves)})
 
 

@@ -27,6 +27,8 @@ class RegionMap {
     this.classes = classes;
     // The most at risk are drawn last, on top.
     this.rows = rows.filter((row) => !Number.isNaN(this.east[row])).sort((a, b) => classes.of[a] - classes.of[b] || b - a);
+    const listed = new Set(rows);
+    this.others = allRows.filter((row) => !listed.has(row));
     this.numbered = rows.slice(0, NUMBERED);
     if (!this.scale) this.fit(true);
     else if (!this.rows.some((row) => this.inView(row))) this.fit(false);
@@ -200,7 +202,9 @@ class RegionMap {
   drawBuildings(pen) {
     const visible = this.rows.filter((row) => this.inView(row));
     const radius = Math.min(Math.max(130 / Math.sqrt(visible.length), 1), 6);
-    let colour = null;
+    // Rows that the search leaves out stay as a faint background, since there is no other.
+    let colour = (pen.fillStyle = "#d5dbe2");
+    for (const row of this.others) pen.fillRect(this.x(this.east[row]) - 1, this.y(this.north[row]) - 1, 2, 2);
     pen.strokeStyle = "#26303b66";
     pen.lineWidth = 0.6;
     for (const row of visible) {
