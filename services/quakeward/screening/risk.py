@@ -92,6 +92,7 @@ def hazard_notes(hazard: Hazard, risk: Risk) -> tuple[list[str], list[str]]:
     ]
     if isinstance(hazard, CurveHazard):
         return assumptions + _curve_assumptions(hazard), _curve_warnings(risk)
+    assumptions.append("A ShakeMap gives the larger horizontal component, which is used as it is.")
     assumptions.append(
         "The uncertainty of the scenario's shaking is added to each curve's dispersion."
         if any(field.dispersions for field in hazard.fields)

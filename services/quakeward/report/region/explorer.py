@@ -1,9 +1,12 @@
 """The explorer's markup, style and script, and the data that the script reads."""
 
 import json
+import math
 from collections.abc import Sequence
 from importlib import resources
 from typing import Any
+
+import numpy as np
 
 from quakeward.core.api.screening import NOT_AN_ASSESSMENT, ScreeningResult
 from quakeward.core.screening_tables import FLAG_SEPARATOR, building_columns
@@ -14,7 +17,8 @@ _SCRIPTS = ("data.js", "curves.js", "detail.js", "map.js", "table.js", "start.js
 # The inventory's own columns are shown with each building, for as long as they leave the page quick to open.
 _MOST_INVENTORY_BYTES = 8 << 20
 _LONGEST_CELL = 300
-_FORMS = {"longitude": ".6f", "latitude": ".6f", "loss": ".10g", "replacement_cost": ".12g"}
+# Other numbers keep five significant figures. None loses a whole digit.
+_FIGURES = {"longitude": 9, "latitude": 8, "loss": 7}
 
 
 def style() -> str:
@@ -70,16 +74,19 @@ def _described(measure: Measure) -> dict[str, str]:
 
 
 def _rounded(name: str, values: Sequence[float | None]) -> list[float | None]:
-    form = _FORMS.get(name, ".5g")
-    short = {value: float(format(value, form)) for value in set(values) if value is not None}
-    return [None if value is None else short[value] for value in values]
+    numbers = np.array(values, dtype=np.float64)
+    decades = np.floor(np.log10(np.abs(numbers).clip(1e-290)))
+    scales = 10.0 ** (_FIGURES.get(name, 5) - 1 - decades).clip(0)
+    return [
+        None if math.isnan(number) else number for number in (np.rint(numbers * scales) / scales).tolist()
+    ]
 
 
 def _packed(values: Sequence[Any]) -> dict[str, Sequence[Any]]:
     """A column in which values repeat lists each once."""
-    codes = {value: code for code, value in enumerate(dict.fromkeys(values))}
-    if 2 * len(codes) > len(values):
+    if 2 * len(set(values)) > len(values):
         return {"values": values}
+    codes = {value: code for code, value in enumerate(dict.fromkeys(values))}
     return {"values": list(codes), "codes": [codes[value] for value in values] if len(codes) > 1 else []}
 
 
