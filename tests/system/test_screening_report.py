@@ -199,3 +199,16 @@ def test_a_link_opens_a_building(page):
     expect(page.locator("#detail h3")).to_have_text(BUILDINGS["id"][36])
     expect(page.locator("#detail svg")).to_be_in_viewport()
     page.goto(page.url.partition("#")[0])
+
+
+def test_a_region_with_no_risk_no_costs_or_no_rows(show):
+    result, buildings, rejected = made_up_region(30, measure="probability")
+    buildings |= {name: [0.0] * 30 for name in buildings if name.startswith(("prob", "loss_", "shaking"))}
+    buildings |= {"loss": [None] * 30, "replacement_cost": [None] * 30}
+    total = result.total.model_copy(update={"loss": None, "replacement_cost": None, "reaching": (0,) * 4})
+    for changes in ({}, {"ranked_by": "loss"}, {"screened": 0}):
+        with show((result.model_copy(update={"total": total, **changes}), buildings, rejected)) as page:
+            text = page.locator("body").inner_text()
+            assert ("Why this rank" in text) == ("screened" not in changes)
+            assert "Town is no type" in text
+            assert not re.search(r"\b(nan|NaN|None|null|undefined|Infinity)\b|∞", text)

@@ -234,9 +234,12 @@ class RegionMap {
       pen.fillStyle = "#26303b";
       pen.fillText(value("rank", row), x, y + 4);
     }
-    [pen.textAlign, pen.fillStyle, pen.strokeStyle, pen.lineWidth] = ["start", "#26303b", "#1f4e79", 2.5];
+    [pen.textAlign, pen.fillStyle] = ["start", "#26303b"];
     this.circle(pen, this.x(this.east[this.chosen]), this.y(this.north[this.chosen]), 13);
-    pen.stroke();
+    for (const [colour, width] of [["#fff", 6], ["#1f4e79", 2.5]]) {
+      [pen.strokeStyle, pen.lineWidth] = [colour, width];
+      pen.stroke();
+    }
     if (this.canvas.matches(":focus-visible")) {
       pen.fillRect(this.width / 2 - 8, this.height / 2, 17, 1);
       pen.fillRect(this.width / 2, this.height / 2 - 8, 1, 17);
