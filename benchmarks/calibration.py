@@ -4,9 +4,12 @@ import json
 import resource
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from benchmarks.measure import EXAMPLES, Row, command, cpu_seconds, duration
 from quakeward import load_model
@@ -22,16 +25,21 @@ _SAMPLE = 6
 def run() -> Iterator[Row]:
     arguments = ["calibrate", _MODEL, "--target", EXAMPLES / "brb-frame-4-detailed.toml", "--no-records"]
     used = _processor_seconds()
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as thread:
         places = "--home", Path(folder, "home"), "--out", Path(folder, "out")
-        seconds, megabytes, printed = command([*arguments, "--vary", f"{_CORES}=0.5x:3x", *places, "--json"])
+        running = thread.submit(command, [*arguments, "--vary", f"{_CORES}=0.5x:3x", *places, "--json"])
+        megabytes = 0.0
+        while wait([running], timeout=0.5).not_done:
+            megabytes = max(megabytes, _megabytes_of_children())
+        seconds, _, printed = running.result()
     used, result = _processor_seconds() - used, json.loads(printed)
     count = result["evaluations"]
     if count < 7000:
         raise SystemExit(f"The calibration made only {count} evaluations.")
     yield Row(
         f"Calibration of `brb-frame-4`, {count:,} evaluations",
-        f"{seconds:.1f} s ({used:.0f} s of processor), {megabytes:.0f} MB in its largest process",
+        f"{seconds:.1f} s ({used:.0f} s of processor), {megabytes:.0f} MB in all its processes; "
+        f"RMS error from {result['rms_before']:.0f} to {result['rms_after']:.0f} kN",
         "60 s, 2 GB",
         seconds < 60 and megabytes < 2048,
     )
@@ -41,6 +49,15 @@ def run() -> Iterator[Row]:
         f"{count * each / 60:.0f} min of processor ({duration(each)} each, over {_SAMPLE} candidates; "
         f"differ by {difference:.0e})",
     )
+
+
+def _megabytes_of_children() -> float:
+    """The workers are processes of their own, so the largest one's peak would say too little."""
+    total = 0
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            total += child.memory_info().rss
+    return total / (1 << 20)
 
 
 def _processor_seconds() -> float:

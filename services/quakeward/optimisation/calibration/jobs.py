@@ -77,7 +77,7 @@ class _Trying:
             modes=self.modes * with_modes,
             options=self.request.options,
         )
-        answer = await self.job.ask("analysis", asked, EnsemblePushoverResult)
+        answer = await self.job.ask("analysis", asked, EnsemblePushoverResult, quiet=True)
         self.job.repeatable &= not answer.outcomes.by_chance
         data = await asyncio.to_thread(self.job.artefacts.get, answer.pushovers_table, PUSHOVERS)
         sampling = Sampling(asked.roof_m, asked.storeys, asked.by_storey, asked.modes)
@@ -174,12 +174,12 @@ async def run(job: Job, request: RunCalibrationRequest) -> CalibrationResult:
 
 async def _modal(job: Job, request: RunCalibrationRequest, model: Model) -> ModalResult:
     asked = RunModalRequest(model=model, options=request.options)
-    return await job.ask("analysis", asked, ModalResult)
+    return await job.ask("analysis", asked, ModalResult, quiet=True)
 
 
 async def _pushover(job: Job, request: RunCalibrationRequest, model: Model, push: Push) -> PushoverResult:
     asked = RunPushoverRequest(model=model, options=request.options, push=push)
-    return await job.ask("analysis", asked, PushoverResult)
+    return await job.ask("analysis", asked, PushoverResult, quiet=True)
 
 
 def _for_target(request: RunCalibrationRequest) -> RunCalibrationRequest:
@@ -230,7 +230,7 @@ async def _fragility(
     shared = {"records": request.records, "intensity": intensity, "options": request.options}
     before, after = await asyncio.gather(
         *(
-            job.ask("fragility", RunFragilityRequest(model=model, **shared), FragilityResult)
+            job.ask("fragility", RunFragilityRequest(model=model, **shared), FragilityResult, quiet=True)
             for model in (request.model, calibrated)
         )
     )
