@@ -23,7 +23,7 @@ class Registry:
 
     @classmethod
     def of(cls, job: Job) -> "Registry":
-        return cls(job.artefacts._backend)
+        return cls(job.artefacts.backend)
 
     def publish(self, job: Job, card: NetworkCard, tensors: Tensors) -> NetworkCard:
         """Gives the card with its `version` and `weights`."""
