@@ -42,7 +42,7 @@ def test_it_beats_both_baselines_on_records_that_it_never_saw(card):
 
 def test_the_same_seed_gives_the_same_weights_and_a_name_its_newest_version(client, card):
     def train(seed):
-        return client.train_response_network(NEAR_FIELD, name="Again", seed=seed, quick=True).card
+        return client.train_response_network("p695-pulse", name="Again", seed=seed, quick=True).card
 
     def predicted():
         return client.predict_response(MODEL, spectrum=EC8, network="again")
@@ -76,7 +76,7 @@ def test_verified_predictions_are_close_and_their_intervals_hold(client, records
 def test_an_elastic_system_has_the_code_spectrums_displacement(client, card):
     run = client.predict_response(MODEL.model_copy(update={"strength_ratio": 0.85}), spectrum=EC8).runs[0]
     sa_g = 0.25 * 1.15 * 2.5 * 0.6 / 0.94
-    assert run.peak_roof_m == pytest.approx(sa_g * GRAVITY * (0.94 / (2 * np.pi)) ** 2, rel=0.05)
+    assert run.peak_roof_m == pytest.approx(sa_g * GRAVITY * (0.94 / (2 * np.pi)) ** 2, rel=1e-4)
     assert not run.outside_training
 
 
@@ -133,11 +133,9 @@ def test_a_sweep_is_in_the_order_of_systems_records_and_levels(client, records):
     assert (result.predictions, table.scale.shape) == (12, (2, 3, 2))
 
 
-@pytest.mark.parametrize("method", ["ida", "stripes", "cloud"])
+@pytest.mark.parametrize("method", [{}, {"method": "stripes"}, {"method": "cloud", "scales": [0.5, 1, 2]}])
 def test_its_curves_are_near_the_true_ones_and_wider_by_its_error(client, records, method):
-    true, ours = (
-        run(MODEL, records, method=method) for run in (client.fragility, client.surrogate_fragility)
-    )
+    true, ours = (run(MODEL, records, **method) for run in (client.fragility, client.surrogate_fragility))
     assert (ours.study.engine, ours.intensity) == ("surrogate", true.intensity)
     assert [c.median for c in ours.curves] == pytest.approx([c.median for c in true.curves], rel=0.1)
     for curve in ours.curves:

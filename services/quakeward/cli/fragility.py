@@ -136,7 +136,7 @@ def fragility(
 
     Example: quakeward fragility building.toml --records p695-far-field --out out/
     """
-    scaling, limits, options = studying.scaling(), _limits(studying.limit_states), analysing.options()
+    scaling, limits, options = studying.scaling(), limit_states_of(studying.limit_states), analysing.options()
     keys: dict[str, Any] = {"limit_states": limits, "options": options}
     if analysing.engine == "surrogate":
         if studying.method == "capacity" or any(
@@ -229,7 +229,7 @@ def compare(
         else reading.read(client, studying.records or ["p695-far-field"]),
         method=studying.method,
         intensity=studying.im or "SA",
-        limit_states=_limits(studying.limit_states),
+        limit_states=limit_states_of(studying.limit_states),
         at_g=at,
         fit=fitting.options(),
         options=analysing.options(),
@@ -270,7 +270,7 @@ def fit(
         table,
         method=method,
         intensity=im,
-        limit_states=_limits(limit_states),
+        limit_states=limit_states_of(limit_states),
         max_intensity_g=max_im,
         decimal=decimal,
         sheet=sheet,
@@ -297,7 +297,7 @@ def _levels(text: str) -> list[float]:
     return [float(f"{low + (high - low) * step / (count - 1):.12g}") for step in range(count)]
 
 
-def _limits(text: str | None) -> str | dict[str, float] | None:
+def limit_states_of(text: str | None) -> str | dict[str, float] | None:
     if text is None or "=" not in text:
         return text
     pairs = [re.fullmatch(r"\s*(.+?)\s*=\s*([\d.eE+-]+)\s*", part) for part in text.split(",")]

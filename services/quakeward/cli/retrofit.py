@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Option, Typer
 
 from quakeward.cli.command import command
-from quakeward.cli.fragility import Limits, _limits
+from quakeward.cli.fragility import Limits, limit_states_of
 from quakeward.cli.options import Analysing, ModelFile, Reading, RecordSources
 from quakeward.cli.session import Presenters, Session
 from quakeward.core.errors import InputError
@@ -157,7 +157,7 @@ def retrofit(
     Example: quakeward retrofit building.toml --records p695-far-field --margin 0.2 --out out/
     """
     keys = aiming.fields() | placing.fields() | asdict(searching)
-    keys |= {"intensity": im, "limit_states": _limits(limit_states), "max_intensity_g": max_im}
+    keys |= {"intensity": im, "limit_states": limit_states_of(limit_states), "max_intensity_g": max_im}
     client = session.connect(ray=analysing.ray)
     suite = reading.read(client, records)
     try:

@@ -32,9 +32,7 @@ class EnsembleCalls(Calls):
         by_storey: bool = False,
         options: AnalysisOptions | None = None,
     ) -> Job[EnsembleSweepResult]:
-        """Time histories of every model under every record at every scale or level, as a table in the
-        store.
-        """
+        """Time histories of every model, record and scale or level, as a table in the store."""
         return self._start(
             AnalysisServiceStub(self._channel.grpc).RunEnsembleSweep,
             RunEnsembleSweepRequest,
@@ -55,9 +53,7 @@ class EnsembleCalls(Calls):
         tolerance: float | None = None,
         options: AnalysisOptions | None = None,
     ) -> Job[EnsembleIdaResult]:
-        """The intensity at which each record brings each model to each limit state, as a table in the
-        store.
-        """
+        """The intensity at which each record brings each model to each limit state, as a stored table."""
         return self._start(
             AnalysisServiceStub(self._channel.grpc).RunEnsembleIda,
             RunEnsembleIdaRequest,

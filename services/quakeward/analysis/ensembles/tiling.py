@@ -16,6 +16,8 @@ from quakeward.core.models.hysteresis import Degrading
 _LONGEST_BATCH_S, _SHORTEST_BATCH_S, _BATCHES_IN_A_SMALL_JOB = 1.5, 0.05, 8
 # Below this many runs at a time, the kernels for oscillators and storey models wait on Python.
 _RUNS_IN_A_CALL = 1024
+# Only a few assembled frames are kept, and a batch returns to each under every record.
+_ONE_BY_ONE_AT_MOST = 2
 _OPENSEES_IS_SLOWER_BY = 1000
 
 
@@ -47,7 +49,8 @@ def tiles(
         fewest = math.ceil(_RUNS_IN_A_CALL / runs_at_once) if in_lanes else 1
         start = 0
         while start < len(indices):
-            group = indices[start : start + max(fewest, int(target / (costs[indices[start]] * records)))]
+            count = max(fewest, int(target / (costs[indices[start]] * records)))
+            group = indices[start : start + (count if in_lanes else min(count, _ONE_BY_ONE_AT_MOST))]
             size = min(max(round(target / sum(costs[index] for index in group)), 1), records)
             size = math.ceil(records / math.ceil(records / size))
             found += [Tile(engine, group, range(records)[at : at + size]) for at in range(0, records, size)]

@@ -25,8 +25,7 @@ ASSUMPTIONS = (
     "plastic oscillator. A building is first reduced to one by a pushover, "
     "and its limit states are translated.",
     "The network's error in drift, over the slope of each record's curve where it reaches the state, "
-    "is added "
-    "to the dispersion as a root sum of squares.",
+    "is added to the dispersion as a root sum of squares.",
 )
 OF_A_SPECTRUM = (
     "The spectrum is scaled until the predicted drift reaches each limit, which gives the median. The "

@@ -50,7 +50,7 @@ _NEIGHBOURS = np.array([-0.05, 0.0, 0.05])
 _LOG_MULTIPLES = np.log(MULTIPLES)
 
 # Both kinds of feature start with the logarithm of the strength reduction factor, its positive part and damping.
-REDUCTION, BASIC = 0, 3
+REDUCTION, DAMPING, BASIC = 0, 2, 3
 # A system this much stronger than its elastic demand, in logarithms, is like any stronger one.
 _AMPLY_STRONG = 0.7
 
@@ -164,8 +164,13 @@ def _damping_row(damping: float) -> float:
 
 
 @inlined
+def damping_feature(damping: float) -> float:
+    return math.log(damping + 0.02)
+
+
+@inlined
 def _start(out: NDArray[np.float32], i: int, reduction: float, damping: float) -> None:
-    out[i, 0], out[i, 1], out[i, 2] = reduction, max(reduction, 0.0), math.log(damping + 0.02)
+    out[i, 0], out[i, 1], out[i, 2] = reduction, max(reduction, 0.0), damping_feature(damping)
 
 
 @kernel

@@ -61,7 +61,7 @@ async def train(job: Job, request: TrainResponseNetworkRequest) -> ResponseTrain
         await with_progress(job, "Training on records", partial(learn, False, *settings)),
         await with_progress(job, "Training on spectra", partial(learn, True, *settings)),
         await with_progress(
-            job, "Learning the scatter", partial(learning.learn_scatter, bank, roles.training, *settings)
+            job, "Learning the scatter", partial(learning.learn_scatter, bank, roles.training, request.seed)
         ),
     )
     paper = await with_progress(
@@ -202,9 +202,10 @@ def _sweep(
         shakings += _tables(job, request.records, progress)
         unscaled = [intensity.of(job.artefacts.get_shaking(record)) for record in request.records]
     given = np.tile(request.scales or request.levels_g, (len(shakings), 1))
-    scales = given if request.scales else given / np.array(unscaled)[:, None]
+    each = np.array(unscaled)[:, None]
+    scales, levels = (given, given * each) if request.scales else (given / each, given)
     predictions, warnings = sweeping.sweep(
-        Predictor.from_tensors(tensors), card.ranges, systems, shakings, scales, np.array(unscaled), progress
+        Predictor.from_tensors(tensors), card.ranges, systems, shakings, scales, levels, progress
     )
     flags = predictions.outside_training | beyond[:, None, None]
     return card, replace(predictions, outside_training=flags), [*notes, *warnings]

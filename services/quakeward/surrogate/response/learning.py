@@ -18,13 +18,15 @@ from quakeward.surrogate.training import Progress, Recipe, train
 from quakeward.surrogate.trust import conformal_factor, ranges_of
 
 OF_RECORDS = Recipe((96, 96, 96), 12_000, "spread", 512, 5e-3, 0.1, 0.03)
-OF_SPECTRA = Recipe((48, 48), 4000, "spread", 512, 5e-3, 0.1, 0.1)
-_SCATTER = Recipe((16, 16), 1500, "spread", 1024, 1e-2)
+OF_SPECTRA = Recipe((48, 48), 4000, "spread", 512, 5e-3, 0.1, 0.03)
+_SCATTER = Recipe((16, 16), 800, "spread", 1024, 1e-2)
 _QUICK_SHARE = 0.08
 # Neighbours on the paper's grid are so alike that a sample teaches as much, and elastic runs teach little.
 _MOST_ROWS, _ELASTIC_SHARE, _SURELY_ELASTIC = 1_200_000, 0.15, -0.3
 # The most by which the filling systems, being weaker, stand for a scaled record.
 _SCALED_BY = 4.0
+# The share of training cases that count as familiar, and a difference in a feature too small to be novel.
+_FAMILIAR, _LEAST_DEVIATION = 0.999, 0.03
 
 
 def shortened(recipe: Recipe, quick: bool) -> Recipe:
@@ -44,8 +46,11 @@ def learn(
     network = train(
         inputs, wanted, shortened(OF_SPECTRA if of_spectra else OF_RECORDS, quick), seed, progress
     )
-    low, high = inputs.min(axis=0), inputs.max(axis=0)
-    bare = Calibrated(network, np.ones((2, 2)), (high + low) / 2, np.maximum((high - low) / 2, 1e-6))
+    sample = inputs[:: max(len(inputs) // 100_000, 1)]
+    covariance = np.cov(sample, rowvar=False) + _LEAST_DEVIATION**2 * np.eye(sample.shape[1])
+    whitening = np.linalg.cholesky(np.linalg.inv(covariance)).astype(np.float32)
+    bare = Calibrated(network, np.ones((2, 2)), sample.mean(axis=0), whitening, of_spectra)
+    bare = replace(bare, whitening=whitening / np.float32(np.quantile(bare.novelty(sample), _FAMILIAR)))
 
     inputs, wanted = _cases(bank, parts[1], of_spectra, seed, thin=False)
     medians, spreads = bare(inputs)
@@ -59,11 +64,9 @@ def learn(
     return replace(bare, factors=np.array(factors))
 
 
-def learn_scatter(
-    bank: Databank, records: Sequence[int], quick: bool, seed: int, progress: Progress
-) -> Network:
+def learn_scatter(bank: Databank, records: Sequence[int], seed: int, progress: Progress) -> Network:
     inputs, wanted = _cases(bank, records, True, seed, thin=True)
-    return train(inputs[:, :BASIC], wanted[:, :1], shortened(_SCATTER, quick), seed, progress)
+    return train(inputs[:, :BASIC], wanted[:, :1], _SCATTER, seed, progress)
 
 
 def valid_ranges(bank: Databank, records: Sequence[int]) -> list[ValidRange]:

@@ -9,11 +9,22 @@ from numpy.typing import NDArray
 
 from quakeward.core.units import Floats
 from quakeward.surrogate.network import Network, Tensors
-from quakeward.surrogate.response.features import BASIC, REDUCTION, Features, RecordTables, Spectrum, Systems
+from quakeward.surrogate.response.features import (
+    BASIC,
+    DAMPING,
+    REDUCTION,
+    Features,
+    RecordTables,
+    Spectrum,
+    Systems,
+    damping_feature,
+)
 
 # A normal distribution's standard deviation over its mean absolute error, and its 95th percentile.
 _DEVIATION_PER_SPREAD, _NINETY_FIFTH = math.sqrt(math.pi / 2), 1.6449
-_TABLES = ("factors", "middle", "reach")
+_TABLES = ("factors", "middle", "whitening")
+# Within this of a case that the elastic spectrum answers exactly, the network's correction fades out.
+_NEARLY_EXACT = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +37,7 @@ class Peaks:
     error_beta: Floats
     scatter_beta: Floats
     strength_reduction: Floats
-    spectral_shape: Floats  # over 1 where some feature is beyond all that were trained on
+    spectral_shape: Floats  # over 1 where the features are unlike those trained on
 
 
 def targets(systems: Systems, features: Features, displacement_m: Floats, accel_g: Floats) -> Floats:
@@ -49,7 +60,7 @@ def base_shear_ratio(systems: Systems, displacement_m: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Calibrated:
-    """A network, with the factors that turn its spreads into intervals, and the bounds of its features.
+    """A network, with the factors that turn its spreads into intervals, and the spread of its features.
 
     `factors` has a row for systems that stay elastic and one for those that yield, and a column a target.
     """
@@ -57,20 +68,31 @@ class Calibrated:
     network: Network
     factors: Floats
     middle: NDArray[Any]
-    reach: NDArray[Any]
+    whitening: NDArray[Any]
+    of_spectra: bool
 
     def __call__(self, features: NDArray[np.float32]) -> tuple[Floats, Floats]:
         """The medians, and half the width of each interval."""
         medians, log_spreads = np.hsplit(self.network(features), 2)
+        departure = np.maximum(features[:, REDUCTION], 0)
+        if self.of_spectra:
+            departure = np.hypot(departure, features[:, DAMPING] - damping_feature(0.05))
+        medians[:, 0] *= np.minimum(departure / _NEARLY_EXACT, 1)
         yields = (features[:, REDUCTION] > 0).astype(np.int64)
         return medians, np.exp(np.minimum(log_spreads, 1.0)) * self.factors[yields]
+
+    def novelty(self, features: NDArray[np.float32]) -> Floats:
+        """The Mahalanobis distance from the training cases, in which 1 is the edge of them."""
+        whitened = (features - self.middle) @ self.whitening
+        return np.asarray(np.sqrt(np.einsum("ij,ij->i", whitened, whitened)), dtype=np.float64)
 
     def tensors(self, prefix: str) -> Tensors:
         return self.network.tensors(prefix) | {f"{prefix}.{name}": getattr(self, name) for name in _TABLES}
 
     @classmethod
     def from_tensors(cls, tensors: Tensors, prefix: str) -> Self:
-        return cls(Network.from_tensors(tensors, prefix), *(tensors[f"{prefix}.{name}"] for name in _TABLES))
+        factors, middle, whitening = (tensors[f"{prefix}.{name}"] for name in _TABLES)
+        return cls(Network.from_tensors(tensors, prefix), factors, middle, whitening, prefix == "spectra")
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +122,7 @@ class Predictor:
             error_beta=halves[:, 0] / _NINETY_FIFTH,
             scatter_beta=scatter,
             strength_reduction=np.exp(features[1]) / systems.strength_ratio,
-            spectral_shape=(np.abs(inputs - calibrated.middle) / calibrated.reach)[:, BASIC:].max(axis=1),
+            spectral_shape=calibrated.novelty(inputs),
         )
 
     def tensors(self) -> Tensors:

@@ -59,10 +59,10 @@ def sweep(
     systems: Systems,
     shakings: Sequence[RecordTables | Spectrum],
     scales: Floats,
-    unscaled_g: Floats,
+    intensities_g: Floats,
     progress: Progress,
 ) -> tuple[Predictions, list[str]]:
-    """`scales` has one row a shaking. Also gives warnings."""
+    """`scales` and `intensities_g` have one row a shaking. Also gives warnings."""
     count = scales.shape[1]
     repeated, parts = systems.rows(np.repeat(np.arange(len(systems)), count)), []
     for index, shaking in enumerate(shakings):
@@ -83,7 +83,7 @@ def sweep(
         found[name] *= scales
     predictions = Predictions(
         scale=np.broadcast_to(scales, shape),
-        intensity_g=np.broadcast_to(scales * unscaled_g[:, None], shape),
+        intensity_g=np.broadcast_to(intensities_g, shape),
         outside_training=np.any(list(flags.values()), axis=0),
         **found,
     )
