@@ -198,7 +198,7 @@ def test_a_killed_command_goes_on_from_its_last_generation(folder, design, tmp_p
     assert_gone(family)
 
     out, progress = quakeward(*arguments)
-    assert not re.search("as it stands: Running|Sizing the dampers, generation [12] ", progress)
+    assert not re.search("as it stands: Running|Exploring|Sizing the dampers, generation [12] ", progress)
     assert "Tracing the trade-off, generation 1 " in progress
     result = json.loads(out)
     assert (tuple(result["damper_yield_kn"]), result["margins"]) == (design.damper_yield_kn, design.margins)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -22,10 +22,10 @@ _FAR_LIGHTER = 0.8
 _UNANALYSED = 100.0  # a violation beyond that of any design that was analysed
 _MOST_WIDENINGS, _PATIENCE, _MOST_TRIMS = 3, 5, 12
 _MOST_VERIFICATIONS, _SAVING_WORTH_VERIFYING = 6, 0.015
-# These three are in gain, the logarithm of 1 + margin.
-_GAIN_WORTH_VERIFYING, _ALLOWANCE_FOR_A_MISS, _MISLEADING = 0.005, 0.002, 0.02
+# These two are in gain, the logarithm of 1 + margin.
+_GAIN_WORTH_VERIFYING, _ALLOWANCE_FOR_A_MISS = 0.005, 0.002
 _NEARBY, _MOST_REFINEMENTS = (0.93, 1.0, 1.07), 4
-_POINTS_OF_THE_FRONT = (0.25, 0.5, 0.75, 1.35, 1.8, 2.4)
+_POINTS_OF_THE_FRONT = (0.3, 0.65, 1.35, 1.8, 2.4)
 
 
 @dataclass(frozen=True)
@@ -62,17 +62,16 @@ class Sizer:
 
     async def size_by_storey(self, size: float, shapes: Sequence[Floats]) -> None:
         """`shapes` are likely distributions, as multiples of the uniform `size`."""
-        steps, uniform = max(size / self._step, 1), self.best()
-        await self._minimise_total([steps * shape for shape in (np.ones(self._count), *shapes)], steps)
+        steps, exploring = max(size / self._step, 1), math.ceil(self._effort.generations / 3)
+        starts = [steps * shape for shape in (np.ones(self._count), *shapes)]
+        await self._minimise_total("Exploring layouts", starts, steps, exploring)
+        await self._correct_the_estimates()
+        starts = [self._steps(sizes) for sizes in self._ranked()]
+        remaining = self._effort.generations - exploring
+        # Its first generation is known already.
+        await self._minimise_total("Sizing the dampers", starts, starts[0].max() / 1.5, remaining + 1)
+        await self._trim()
         await self._settle(uniform=False)
-        if self.best() == uniform:
-            await self._test_the_estimates()
-        # If the estimates misled the search, it goes on from where it is, now that they are corrected.
-        expected, best = self._appraiser.expected(), self.best()
-        if max(np.abs(self._appraiser.correction(sizes)).max() for sizes in expected) > _MISLEADING:
-            ranked = sorted(expected, key=lambda sizes: self._rank(sizes, expected[sizes]))
-            await self._minimise_total([self._steps(sizes) for sizes in ranked], self._steps(best).max() / 2)
-            await self._settle(uniform=False)
 
     async def trace_front(self) -> None:
         """Searches for the most margin at each total, and gives a quick IDA to a few of the best."""
@@ -82,8 +81,10 @@ class Sizer:
             totals, shortfalls, violations = await self._score(designs, _RANGE * chosen, caps_only=True)
             return Scores(np.column_stack([totals, shortfalls]), violations)
 
-        search = self._search([self._scaled(around, f) for f in (1, *_POINTS_OF_THE_FRONT)], around.max())
-        search = replace(search, objectives=2, generations=math.ceil(search.generations / 3))
+        starts = [self._scaled(around, factor) for factor in (1, *_POINTS_OF_THE_FRONT)]
+        search = replace(
+            self._search(starts, around.max(), math.ceil(self._effort.generations / 4)), objectives=2
+        )
         await self._evolve("Tracing the trade-off", evaluate, search)
         await self._settle(uniform=False)
 
@@ -98,12 +99,16 @@ class Sizer:
 
     def front(self, known: dict[Sizes, Performance]) -> list[Sizes]:
         """Those within the caps that no lighter design matches in margin, by rising total."""
-        designs, target = list(known), self._target
+        # Uniform layouts that were only traced lie outside the search, and would pass for its best.
+        searched = {*self._appraiser.estimated, self._appraiser.bare}
+        designs, target = [sizes for sizes in known if sizes in searched or self._count == 1], self._target
         objectives = np.array([(self._total(s), target.margin_shortfall(known[s])) for s in designs])
         excess = np.array([target.excess(known[sizes]) for sizes in designs])
         return [designs[row] for row in Trials.of(np.array(designs), Scores(objectives, excess), 0).front]
 
-    async def _minimise_total(self, starts: Sequence[Floats], typical: float) -> None:
+    async def _minimise_total(
+        self, stage: str, starts: Sequence[Floats], typical: float, generations: int
+    ) -> None:
         async def evaluate(designs: Floats) -> Scores:
             expected = self._appraiser.expected()
             feasible = (
@@ -114,30 +119,30 @@ class Sizer:
             return Scores(totals, violations)
 
         for _ in range(1 + _MOST_WIDENINGS):
-            search = self._search(starts, typical)
-            trials, upper = await self._evolve("Sizing the dampers", evaluate, search), search.upper[0]
+            search = self._search(starts, typical, generations)
+            trials, upper = await self._evolve(stage, evaluate, search), search.upper[0]
             if trials.best is None or trials.designs[trials.best].max() < upper or upper == self._most:
-                break
+                return
             ranked = np.lexsort([*trials.objectives.T, trials.violations])
             starts, typical = list(trials.designs[ranked]), upper
-        await self._trim()
 
     async def _trim(self) -> None:
         """Takes a little off one storey at a time, while the lightest design still promises to work."""
+        appraiser = self._appraiser
         for _ in range(_MOST_TRIMS):
-            expected = self._appraiser.expected()
-            lightest = min(expected, key=lambda sizes: self._rank(sizes, expected[sizes]))
-            steps = self._steps(lightest)
+            steps = self._steps(lightest := self._ranked()[0])
             cuts = math.ceil(_SAVING_WORTH_VERIFYING * steps.sum()) * np.eye(self._count)
-            trimmed = {self._sizes(steps - cut): None for cut in cuts}
-            if self._target.violation(expected[lightest]) or trimmed.keys() <= expected.keys():
+            trimmed = [self._sizes(steps - cut) for cut in cuts]
+            if self._target.violation(appraiser.expectation(lightest)) or appraiser.estimated.keys() >= {
+                *trimmed
+            }:
                 return
-            self._appraiser.analyses.stage("Trimming the dampers")
-            await self._appraiser.estimate(list(trimmed))
+            appraiser.analyses.stage("Trimming the dampers")
+            await appraiser.estimate(trimmed)
 
-    def _search(self, starts: Sequence[Floats], typical: float) -> Search:
+    def _search(self, starts: Sequence[Floats], typical: float, generations: int) -> Search:
         """Over a range that is a multiple of `typical` steps."""
-        population, generations, seed = astuple(self._effort)
+        population, seed = self._effort.population, self._effort.seed
         upper = np.full(self._count, min(max(math.ceil(_RANGE * typical), 1), self._most), dtype=np.float64)
         return Search(
             0 * upper, upper, True, 1, population, generations, seed, np.array(starts[:population]), _PATIENCE
@@ -182,13 +187,23 @@ class Sizer:
             misses += not self.meets(sizes)
             await self._rescale(sizes, uniform)
 
-    async def _test_the_estimates(self) -> None:
-        """Estimates that are too low would never be verified. So one lighter design is, regardless."""
-        expected, heaviest = self._appraiser.expected(), _FAR_LIGHTER * self._total(self.best())
-        lighter = [sizes for sizes in expected if 0 < self._total(sizes) <= heaviest and len(set(sizes)) > 1]
-        if lighter and self.meets(self.best()):
+    async def _correct_the_estimates(self) -> None:
+        """Estimates err more as layouts depart from the reference, so the most promising is verified.
+
+        If none promises to be better, a much lighter one is, in case the estimates are too low.
+        """
+        ranked, best = self._ranked(), self.best()
+        if ranked[0] == best and self.meets(best):
+            ranked = [sizes for sizes in ranked if self._total(sizes) <= _FAR_LIGHTER * self._total(best)]
+        if ranked and ranked[0] not in self._appraiser.verified:
             self._appraiser.analyses.stage("Verifying a design")
-            await self._appraiser.verify(min(lighter, key=lambda sizes: self._rank(sizes, expected[sizes])))
+            await self._appraiser.verify(ranked[0])
+            await self._rescale(ranked[0], uniform=False)
+
+    def _ranked(self) -> list[Sizes]:
+        """Every design that has been estimated, the most promising first."""
+        expected = self._appraiser.expected()
+        return sorted(expected, key=lambda sizes: self._rank(sizes, expected[sizes]))
 
     def _rank(self, sizes: Sizes, found: Performance) -> tuple[float, float, float]:
         return self._target.violation(found), self._total(sizes), self._target.shortfall(found)

@@ -8,7 +8,8 @@ from quakeward.optimisation.retrofit.appraisal import Appraiser
 from quakeward.optimisation.retrofit.margin_curves import first_reaching
 from quakeward.optimisation.retrofit.placement import tidy
 
-_MOST_WIDENINGS = 6
+_MOST_WIDENINGS = 8
+_NEARLY_THERE = 0.06  # a shortfall that one doubling should make up
 
 
 def offered(size: float, step: float | None, largest: float) -> float:
@@ -37,7 +38,8 @@ async def bracket(appraiser: Appraiser, first: float, step: float | None, larges
         # More damper can also be what brings an acceleration under its cap.
         helps = len(ladder) > 1 and over[-1] < over[-2]
         if not (worst <= 0).any() and (helps or not (short <= 0).any()):
-            sizes |= {offered(ladder[-1] * factor, step, largest) for factor in (2, 4)}
+            factors = (2,) if short[-1] < _NEARLY_THERE else (2, 4)
+            sizes |= {offered(ladder[-1] * factor, step, largest) for factor in factors}
         elif short[0] <= 0 and (over[0] <= 0 or not helps):
             sizes |= {offered(ladder[0] / factor, step, largest) for factor in (2, 4)}
         if len(sizes) == len(ladder):
