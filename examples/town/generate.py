@@ -72,7 +72,7 @@ def special_buildings() -> Iterator[Row]:
     """One with a survey, one with a model file, and two with the slips that real inventories have."""
     rows: list[Row] = [
         {"id": "School", "year": 1988, **SURVEY},
-        {"id": "Town hall", "year": 1968, "model": "../storeys-5-degrading.toml"},
+        {"id": "Town hall", "year": 1968, "model": "town-hall.toml"},
         {"id": "Tower", "type": "W1", "storeys": 22, "year": 1995},
         {"id": "Depot", "type": "shed", "storeys": 1, "year": 1972},
     ]
@@ -97,7 +97,7 @@ def write_hazard(folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     for intensity, usual in SHAKING.items():
         lines = [
-            "#,\"generated_by='examples/town/generate.py', kind='mean', investigation_time=1.0, "
+            "#,\"generated_by='examples/town/generate.py', kind='generated', investigation_time=1.0, "
             f"imt='{intensity}'\"",
             ",".join(["lon", "lat", "depth", *(f"poe-{level}" for level in levels)]),
         ]

@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from quakeward.core.api.screening import ScreeningResult
+from quakeward.core.api.screening import RankedBuilding, ScreeningResult
 from quakeward.core.models import Model
 from quakeward.core.models.writing import to_toml
 from quakeward.report.page import Table, csv_columns
@@ -18,8 +18,8 @@ def files(
 ) -> dict[str, Callable[[], bytes]]:
     """Models are named by rank, because an id may be any text."""
     ranked = [*result.most_urgent, *(each.building for each in result.retrofits)]
-    models = {f"rank-{each.rank}.toml": (each.id, each.model) for each in ranked} | {
-        f"rank-{each.building.rank}-retrofitted.toml": (each.building.id, each.retrofitted)
+    models = {f"rank-{each.rank}.toml": (each, each.model) for each in ranked} | {
+        f"rank-{each.building.rank}-retrofitted.toml": (each.building, each.retrofitted)
         for each in result.retrofits
         if each.retrofitted
     }
@@ -73,5 +73,8 @@ def _retrofits(result: ScreeningResult) -> Table:
     )
 
 
-def _model_file(result: ScreeningResult, building: str, model: Model) -> bytes:
-    return to_toml(model, [f"The model of {building} in the screening of {result.title}."]).encode()
+def _model_file(result: ScreeningResult, building: RankedBuilding, model: Model) -> bytes:
+    comments = [f"The model of {building.id} in the screening of {result.title}.", *building.flags]
+    if building.level == "class":
+        comments.append("It is that of a class. Check mass_t, which may be estimated, before sizing dampers.")
+    return to_toml(model, comments).encode()

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from quakeward.core.api.inventory import ClassCapacity
-from quakeward.core.inventory.headings import bare
 from quakeward.screening.classification import Classification
 from quakeward.screening.taxonomy import Taxonomy, read_taxonomy
 
@@ -12,20 +11,22 @@ class ClassCapacities:
     """A curve fits a building that has every attribute in the curve's name, including any storeys."""
 
     def __init__(self, capacities: Sequence[ClassCapacity]) -> None:
+        self._named = {capacity.name.casefold(): capacity for capacity in capacities}
         self._described = [(read_taxonomy(capacity.name), capacity) for capacity in capacities]
 
     def find(
         self, label: str, taxonomy: Taxonomy, storeys: int | None, hazus: Classification | None
     ) -> ClassCapacity | None:
         """One of the same name; or else the most specific that fits, and the nearest in design force."""
+        if named := self._named.get(label.casefold()):
+            return named
         attributes = set(taxonomy.attributes)
         if hazus:
             attributes |= {hazus.hazus_type, hazus.name, hazus.code_level.upper(), "CODE"}
 
         def closeness(pair: tuple[Taxonomy, ClassCapacity]) -> tuple[float, ...]:
-            described, capacity = pair
+            described = pair[0]
             return (
-                bare(capacity.name) == bare(label),
                 len(described.attributes & taxonomy.attributes) + len(described.attributes),
                 described.storeys is not None,
                 bool(described.rise),

@@ -5,17 +5,13 @@ import numpy as np
 from quakeward.core.api.retrofit import RetrofitResult, RunRetrofitRequest
 from quakeward.core.api.screening import RunScreeningRequest, ScreenedRetrofit
 from quakeward.core.models import Model
-from quakeward.screening.buildings import Building
 from quakeward.screening.curves import HIGHEST_INTENSITY_G
-from quakeward.screening.modelling import Representation
-from quakeward.screening.oscillators import FIRST_MODE_SHARE, rounded
 from quakeward.screening.region import Region
 from quakeward.screening.surveys import FALLS
 
 # Frames, which have bays to hold dampers and drift enough to work them.
 SUITABLE_TYPES = ("S1", "S2", "S4", "S5", "C1", "C3")
 
-_FLOOR_T_PER_M2, _USUAL_PLAN_M2 = 1.0, 300.0
 _POPULATION, _GENERATIONS = 8, 4
 
 
@@ -27,21 +23,6 @@ def suitable(region: Region) -> list[int]:
         if each.level == "model" or (each.hazus_type in SUITABLE_TYPES and FALLS not in each.flags)
     ]
     return found[: region.request.retrofit_top]
-
-
-def with_mass(building: Building, each: Representation) -> tuple[Model, str]:
-    """A class's oscillator has unit mass until a damper's force depends on it. Also says what was assumed."""
-    if each.level != "class":
-        return each.model, ""
-    area = building.plan_area_m2 or _USUAL_PLAN_M2
-    mass_t = building.mass_t or _FLOOR_T_PER_M2 * area * (each.storeys or 1)
-    basis = (
-        f"{_FLOOR_T_PER_M2:g} t/m2 on {'' if building.plan_area_m2 else 'assumed '}floors of {area:,.0f} m2"
-    )
-    note = f"The damper's force is in proportion to a mass of {mass_t:,.0f} t"
-    share = f"The oscillator has {100 * FIRST_MODE_SHARE:g} % of that, as the first mode does."
-    model = each.model.model_copy(update={"mass_t": rounded(FIRST_MODE_SHARE * mass_t)})
-    return model, f"{note}. {share}" if building.mass_t else f"{note}, from {basis}. {share}"
 
 
 def design_request(request: RunScreeningRequest, model: Model, intensity: str) -> RunRetrofitRequest:

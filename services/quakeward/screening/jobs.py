@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -13,7 +12,13 @@ from quakeward.core.api.retrofit import RetrofitResult
 from quakeward.core.api.screening import GroupTotal, RunScreeningRequest, ScreenedRetrofit, ScreeningResult
 from quakeward.core.api.surveys import MOST_SURVEYS, RunSurveyAnalysisRequest, SurveyAnalysisResult
 from quakeward.core.ensemble_tables import CapacityTable
-from quakeward.core.errors import InputError, NotFoundError
+from quakeward.core.errors import (
+    InputError,
+    JobCancelledError,
+    NotFoundError,
+    QuakewardError,
+    UnavailableError,
+)
 from quakeward.core.models import Oscillator
 from quakeward.core.models.hazus import DAMAGE_STATES
 from quakeward.core.screening_tables import REJECTED_COLUMNS, building_columns, write_table
@@ -24,7 +29,7 @@ from quakeward.screening import assumptions, dampers, surveys, tables
 from quakeward.screening.buildings import Building, read_buildings
 from quakeward.screening.curves import HIGHEST_INTENSITY_G, IDA_TOLERANCE, Curves
 from quakeward.screening.locations import locate
-from quakeward.screening.modelling import Modelled, Modeller, reason_of
+from quakeward.screening.modelling import Modelled, Modeller, reason_of, with_mass
 from quakeward.screening.region import Analysed, Region
 from quakeward.screening.risk import hazard_notes
 from quakeward.screening.sites import choose_intensities
@@ -94,12 +99,15 @@ class _Screening:
         """Those that the capacity network is sure of."""
         self._job.repeatable = False  # the network may since have been trained
         request = PredictCapacityRequest(network=self._request.network, surveys=asked)
-        with suppress(*[NotFoundError] * (request.network == DEFAULT_NETWORK)):
+        try:
             prediction = await self._job.ask("surrogate", request, CapacityPrediction)
-            results = await self._survey_results(prediction.results_table)
-            rows = np.flatnonzero(surveys.trusted(results)).tolist()
-            return await self._represented(asked, results, rows, "the capacity network")
-        return {}
+        except NotFoundError:
+            if request.network != DEFAULT_NETWORK:
+                raise
+            return {}
+        results = await self._survey_results(prediction.results_table)
+        rows = np.flatnonzero(surveys.trusted(results)).tolist()
+        return await self._represented(asked, results, rows, "the capacity network")
 
     async def _pushed_over(self, asked: Sequence[Survey]) -> dict[Survey, Modelled]:
         request = RunSurveyAnalysisRequest(surveys=asked, options=self._request.options)
@@ -187,7 +195,7 @@ class _Screening:
         designs: dict[str, RetrofitResult] = {}
         for number, at in enumerate(chosen, 1):
             job.subject = f"Retrofit {number} of {len(chosen)}"
-            model, note = dampers.with_mass(region.buildings[at], region.representations[at])
+            model, note = with_mass(region.buildings[at], region.representations[at])
             try:
                 if (key := model.model_dump_json()) not in designs:
                     intensity = region.analysed.intensities[region.models[at]]
@@ -195,7 +203,10 @@ class _Screening:
                     designs[key] = await job.ask("optimisation", asked, RetrofitResult)
                     self._count(designs[key].outcomes)
                 found.append(await asyncio.to_thread(dampers.outcome, region, at, designs[key], note))
-            except InputError as error:
+            except (JobCancelledError, UnavailableError):
+                raise
+            except QuakewardError as error:  # one design must not cost the region its ranks
+                job.repeatable &= isinstance(error, InputError)
                 found.append(ScreenedRetrofit(building=region.building(at), explanation=reason_of(error)))
         job.subject = ""
         return found

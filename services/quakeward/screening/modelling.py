@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 
 from quakeward.core.api.inventory import CodeLevel
 from quakeward.core.api.screening import ModellingLevel, RunScreeningRequest
-from quakeward.core.errors import InputError
+from quakeward.core.errors import InputError, QuakewardError
 from quakeward.core.models import Model
 from quakeward.core.models.hazus import DAMAGE_STATES, RISES
 from quakeward.core.numerals import quoted
 from quakeward.screening.buildings import Building
 from quakeward.screening.class_capacities import ClassCapacities
 from quakeward.screening.classification import CodeYears, classify
-from quakeward.screening.oscillators import curve_oscillator, hazus_oscillator
+from quakeward.screening.oscillators import FIRST_MODE_SHARE, curve_oscillator, hazus_oscillator, rounded
 from quakeward.screening.taxonomy import UNDERSTATED, read_taxonomy
 
+_FLOOR_T_PER_M2, _USUAL_PLAN_M2 = 1.0, 300.0
 _NO_TYPE = (
     f"Use a Hazus type ({', '.join(RISES)}) or GEM's taxonomy, or give its curve with --capacity-curves."
 )
@@ -45,7 +46,7 @@ class Representation:
 Modelled = Sequence[Representation] | str
 
 
-def reason_of(error: InputError) -> str:
+def reason_of(error: QuakewardError) -> str:
     """The first problem, as sentences for a row of a table."""
     return str(replace(error.problems[0], file=""))
 
@@ -141,6 +142,21 @@ class Modeller:
         soft = "SOS" in taxonomy.attributes - read_taxonomy(found.class_capacity).attributes
         flags = (*found.flags, *[f"Its soft storey is not modelled{UNDERSTATED}"] * soft)
         return [replace(found, hazus_type=taxonomy.hazus_type, flags=flags)]
+
+
+def with_mass(building: Building, each: Representation) -> tuple[Model, str]:
+    """A class's oscillator has unit mass, but dampers need the building's. Also says what was assumed."""
+    if each.level != "class":
+        return each.model, ""
+    area = building.plan_area_m2 or _USUAL_PLAN_M2
+    mass_t = building.mass_t or _FLOOR_T_PER_M2 * area * (each.storeys or 1)
+    basis = (
+        f"{_FLOOR_T_PER_M2:g} t/m2 on {'' if building.plan_area_m2 else 'assumed '}floors of {area:,.0f} m2"
+    )
+    note = f"The damper's force is in proportion to a mass of {mass_t:,.0f} t"
+    share = f"The oscillator has {100 * FIRST_MODE_SHARE:g} % of that, as the first mode does."
+    model = each.model.model_copy(update={"mass_t": rounded(FIRST_MODE_SHARE * mass_t)})
+    return model, f"{note}. {share}" if building.mass_t else f"{note}, from {basis}. {share}"
 
 
 def _unusable(name: str, fault: str) -> str:

@@ -11,7 +11,7 @@ from quakeward.core.models.hazus import DAMAGE_STATES
 from quakeward.core.units import Floats, Ints
 from quakeward.screening.buildings import Building
 from quakeward.screening.curves import HIGHEST_INTENSITY_G, Curves
-from quakeward.screening.modelling import Representation
+from quakeward.screening.modelling import Representation, with_mass
 from quakeward.screening.risk import MUCH_EXTRAPOLATED, Risk, assess
 from quakeward.screening.sites import Matches
 from quakeward.screening.stock import Stock
@@ -106,7 +106,9 @@ class Region:
             intensity=self.analysed.intensities[model],
             risk=self.risk_with(at, curves.medians_g[model], curves.betas[model]),
             flags=building.flags,
-            model=each.model.model_copy(update={"name": each.model.name or building.id[:200]}),
+            model=with_mass(building, each)[0].model_copy(
+                update={"name": each.model.name or building.id[:200]}
+            ),
         )
 
     def risk_with(self, at: int, medians_g: Floats, betas: Floats) -> BuildingRisk:
