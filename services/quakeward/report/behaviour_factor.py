@@ -45,8 +45,8 @@ def dots(axes: Any, x: Any, y: Any, most: int = 1500, **style: Any) -> Any:
 
 def finding(result: BehaviourFactorPrediction) -> str:
     roof = f", and a peak roof displacement of {result.roof_m:.4g} m" if result.roof_m else ""
-    source = f" (constants: {result.constants.name})" if result.constants.name else ""
-    return f"q = {result.q:.4g} goes with a roof ductility of {result.ductility:.4g}{roof}{source}."
+    source = f" Constants: {result.constants.name}." if result.constants.name else ""
+    return f"q = {result.q:.4g} goes with a roof ductility of {result.ductility:.4g}{roof}.{source}"
 
 
 def prediction_page(result: BehaviourFactorPrediction) -> Page:
