@@ -61,6 +61,7 @@ def test_the_published_constants_both_ways(client):
     back = client.behaviour_factor(**MEANS, q=found.q, yield_roof_m=0.05)
     assert (back.ductility, back.roof_m) == approx((3.81001, 0.05 * 3.81001))
     assert client.behaviour_factor(**MEANS, ductility=0.7).q == 1
+    assert "twice the q" in client.behaviour_factor(**MEANS, ductility=9).warnings[-1]
     assert "<svg" in to_html(prediction_page(back))
 
 

@@ -17,6 +17,7 @@ from quakeward.core.behaviour_formula import behaviour_factor, roof_ductility
 from quakeward.core.errors import InputError
 
 PUBLISHED_R = 0.8416
+_TRUSTED_DUCTILITY = 8.0
 _NAMES = {
     "storeys": "The number of storeys",
     "slenderness": "The brace slenderness",
@@ -70,6 +71,11 @@ def predict(request: PredictBehaviourFactorRequest) -> BehaviourFactorPrediction
     ]
     if ductility < 1:
         warnings.append("A ductility below 1 is elastic, so q is taken as 1.")
+    if request.constants is None and ductility > _TRUSTED_DUCTILITY:
+        warnings.append(
+            f"Above a ductility of {_TRUSTED_DUCTILITY:g}, the published constants give about twice the q of "
+            "the databank's time histories, which is unsafe. Compare with fitted constants."
+        )
     if not constants.ranges:
         warnings.append("These constants do not say what range they were fitted over, so it was not checked.")
     roof_m = request.yield_roof_m and ductility * request.yield_roof_m
