@@ -136,7 +136,7 @@ def test_a_target_out_of_reach_gives_the_best_that_can_be_had(client, records):
     small = HystereticDampers(max_kn=0.3)
     result = client.retrofit(OSCILLATOR, records, 0.1, state_margins={"CP": 3.0}, dampers=small, **QUICK)
     assert (result.target_met, result.damper_yield_kn, result.saving) == (False, (0.3,), None)
-    assert re.search("margin at CP is .*, short of 300.0%.*largest size allowed", result.explanation)
+    assert re.search("margin at CP is .*, short of 300.00%.*largest size allowed", result.explanation)
     assert "NOT met" in to_html(retrofit_page(result))
 
 

@@ -71,35 +71,36 @@ def schedule_table(result: RetrofitResult) -> Table:
     model = result.retrofitted
     place = [Column("direction", "Along"), Column("line", "Line", "d"), Column("bay", "Bay", "d")]
     place = place[0 if model.is_3d else 2 :] if isinstance(model, Frame) else []
+    force = ",.0f" if any(damper.brace_shear_kn >= 100 for damper in result.schedule) else ".3g"
     size = [Column("yield_kn", "Yield force (kN)", ",.6g")]
     if result.damper_kind == "viscous":
         size = [
             Column("viscous_kn_s_per_m", "Coefficient (kN·s/m)", ",.6g"),
-            Column("force_kn", "Force (kN)", ",.4g"),
+            Column("force_kn", "Force (kN)", force),
         ]
     columns = [
         Column("storey", "Storey", "d"),
         *place,
         *size,
-        Column("stroke_m", "Stroke (± m)", ".3f"),
-        Column("brace_shear_kn", "Brace design shear (kN)", ",.5g"),
+        Column("stroke_m", "Stroke each way (m)", ".3f"),
+        Column("brace_shear_kn", "Brace design shear (kN)", force),
         Column("brace_angle_deg", "Brace angle (°)", ".0f"),
-        Column("brace_axial_kn", "Force in each brace (kN)", ",.4g"),
+        Column("brace_axial_kn", "Force in each brace (kN)", force),
     ]
     devices = [dict(damper) | dict(damper.bay or ()) for damper in result.schedule]
     return Table(columns, [[device[column.key] for column in columns] for device in devices])
 
 
 def demands_table(change: DemandChange) -> Table:
-    columns = [Column("demand", f"Median at {change.intensity_g:g} g"), Column("before", "Before", ",.4g")]
-    columns += [Column("after", "After", ",.4g"), Column("change", "Change", "+.1%")]
+    columns = [Column("demand", f"Median at {change.intensity_g:g} g"), Column("before", "Before", ",g")]
+    columns += [Column("after", "After", ",g"), Column("change", "Change", "+.1%")]
     pairs = [
         (100 * each.peak_drift if each.peak_drift else None, each.peak_floor_accel_g, each.peak_base_shear_kn)
         for each in (change.before, change.after)
     ]
     names = "Peak drift (%)", "Peak floor acceleration (g)", "Peak base shear (kN)"
     rows = [
-        (name, old, new, new / old - 1 if old and new else None)
+        (name, _four_figures(old), _four_figures(new), new / old - 1 if old and new else None)
         for name, old, new in zip(names, *pairs, strict=True)
     ]
     return Table(
@@ -166,6 +167,10 @@ def retrofit_page(result: RetrofitResult) -> Page:
         result.provenance,
         files,
     )
+
+
+def _four_figures(value: float | None) -> float | None:
+    return value and float(f"{value:.4g}")
 
 
 def _size(value: float) -> str:

@@ -2,6 +2,7 @@
 
 import math
 
+from quakeward.core.api.fragility import FragilityResult
 from quakeward.core.api.retrofit import SIZE_UNITS, RetrofitResult, RunRetrofitRequest
 from quakeward.core.models import Frame
 from quakeward.optimisation.retrofit import schedule, spot_check
@@ -33,8 +34,9 @@ def explanation(appraiser: Appraiser, sizes: Sizes, largest: float, step: float)
 
 def warnings(request: RunRetrofitRequest, result: RetrofitResult, first: FirstEstimate) -> list[str]:
     model, found = request.model, [] if result.target_met else [result.explanation]
-    found += dict.fromkeys(result.before.warnings)
-    found += [f"With dampers: {text}" for text in result.after.warnings if text not in result.before.warnings]
+    old, new = (_of_fragility(each) for each in (result.before, result.after))
+    found += old
+    found += [f"With dampers: {text}" for text in new if text not in old]
     found += first.warnings
     if (most := max(request.target_margins.values())) >= 1:
         found.append(
@@ -57,7 +59,7 @@ def warnings(request: RunRetrofitRequest, result: RetrofitResult, first: FirstEs
     strength = max(max(curve.base_shear_kn) for curve in first.pushovers)
     if max(result.damper_yield_kn) > strength * len(first.pushovers):
         found.append(
-            f"The dampers are stronger than the building itself ({strength:,.4g} kN). That is a new lateral "
+            f"The dampers are stronger than the building itself ({strength:,.5g} kN). That is a new lateral "
             "system: check the columns, floors and foundations that must carry it."
         )
     found += _of_demands(result)
@@ -72,6 +74,11 @@ def warnings(request: RunRetrofitRequest, result: RetrofitResult, first: FirstEs
             "A design that they left in doubt was ruled out."
         )
     return found
+
+
+def _of_fragility(fragility: FragilityResult) -> list[str]:
+    # Each state's margin is that of its own median, so a joint fit is not on offer here.
+    return [text.partition(" A joint fit")[0] for text in fragility.warnings]
 
 
 def _of_demands(result: RetrofitResult) -> list[str]:

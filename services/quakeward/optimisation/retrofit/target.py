@@ -64,7 +64,7 @@ class Target:
     def misses(self, performance: Performance) -> list[str]:
         """In words."""
         found = [
-            f"the margin at {state} is {margin:.1%}, short of {self.margins[state]:.1%}"
+            f"the margin at {state} is {margin:.2%}, short of {self.margins[state]:.2%}"
             for state, margin in self.margins_of(performance).items()
             if margin < self.margins[state]
         ]
@@ -75,7 +75,7 @@ class Target:
             elif drift > limit.drift:
                 found.append(f"the median drift {at} is {drift:.2%}, over {limit.name}'s {limit.drift:.2%}")
             found += [
-                f"the median {name} {at} is {value:.4g} {unit}, over the cap of {cap:g} {unit}"
+                f"the median {name} {at} is {value:.5g} {unit}, over the cap of {cap:g} {unit}"
                 for name, value, cap, unit in self._caps(performance)
                 if value > cap
             ]
