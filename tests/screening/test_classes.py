@@ -12,11 +12,14 @@ from quakeward.core.api.inventory import ClassCapacity, CodeEra
 from quakeward.core.ensemble_tables import CapacityTable
 from quakeward.core.inventory.classes import read_class_capacities
 from quakeward.core.models.hazus import FOOT_M, INCH_M, hazus_classes
+from quakeward.core.surveys import outputs
+from quakeward.core.surveys.results import SurveyResults
 from quakeward.core.units import GRAVITY
 from quakeward.screening.class_capacities import ClassCapacities
 from quakeward.screening.classification import CodeYears, classify
 from quakeward.screening.curves import Curves
 from quakeward.screening.oscillators import curve_oscillator, hazus_oscillator, pinching
+from quakeward.screening.surveys import trusted
 from quakeward.screening.taxonomy import read_taxonomy
 
 
@@ -175,3 +178,14 @@ def test_curves_are_fitted_by_moments_and_failed_records_are_left_out():
         [True, True, False],
         [False, False, True],
     )
+
+
+def test_the_network_is_trusted_only_where_it_is_sure():
+    ends = {"low": 1.0, "high": 1.5}
+    names = [name("nc", direction) for name in (outputs.base_shear, outputs.roof) for direction in "xy"]
+    columns = {f"{name}_{end}": np.full(5, value) for name in names for end, value in ends.items()}
+    columns |= dict(
+        zip(("gravity_index", "gravity_uncertain", "outside_training"), np.eye(5)[1:4], strict=True)
+    )
+    columns["roof_nc_y_m_high"][4] = 2.5
+    assert trusted(SurveyResults(columns)) == [True, False, False, False, False]
