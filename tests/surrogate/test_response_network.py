@@ -117,7 +117,7 @@ def test_what_it_was_not_trained_on_is_flagged(client, records, change, scale, w
 
 
 def test_a_sine_wave_is_no_earthquake(client, card, tmp_path):
-    np.savetxt(tmp_path / "sine.txt", 0.3 * np.sin(2 * np.pi * np.arange(4000) * 0.01 / 0.3))
+    np.savetxt(tmp_path / "sine.txt", 0.3 * np.sin(2 * np.pi * np.arange(4000) * 0.01 / MODEL.period_s))
     result = client.predict_response(MODEL, client.records(tmp_path / "sine.txt", dt_s=0.01, unit="g"))
     assert "spectral_shape" in result.warnings[0]
 

@@ -119,7 +119,12 @@ def show(session: Session, network: Network) -> None:
 
     card = session.connect().network(network)
     labels = response_network.LABELS if card.predicts == "response" else capacity.LABELS
-    summary = (card.reference, *card.data, *card.split, *networks.score_tables(card.scores, labels))
+    summary = (
+        card.reference,
+        *card.data,
+        *card.split,
+        *networks.captioned(networks.score_tables(card.scores, labels)),
+    )
     session.finish({"card": card.model_dump(mode="json")}, summary, lambda: networks.card_page(card, labels))
 
 

@@ -9,7 +9,7 @@ from quakeward.core.api.networks import NetworkCard, Parity
 from quakeward.core.api.response_network import PredictedRun, ResponsePrediction
 from quakeward.report.axes import BLUE, legend, state_styles
 from quakeward.report.model import model_section
-from quakeward.report.networks import card_page, parity_figures, score_tables
+from quakeward.report.networks import captioned, card_page, parity_figures, score_tables
 from quakeward.report.page import Column, Figure, Page, Section, Table, csv_columns
 
 LABELS = {
@@ -39,7 +39,10 @@ _MOST_BARS = 200
 def training_summary(card: NetworkCard) -> list[str | Table]:
     shown = ("median_error", "median_error_yielding", "coverage", "worst_system_error", "r")
     scores = [s for s in card.scores if s.output == "displacement_m" and s.measure in shown]
-    return [f"Trained {card.reference} on {card.analyses:,} analyses.", *score_tables(scores, LABELS)]
+    return [
+        f"Trained {card.reference} on {card.analyses:,} analyses.",
+        *captioned(score_tables(scores, LABELS)),
+    ]
 
 
 def training_page(card: NetworkCard) -> Page:
@@ -53,7 +56,7 @@ def training_page(card: NetworkCard) -> Page:
 
 def prediction_summary(result: ResponsePrediction) -> list[str | Table]:
     checked = [_verification_table(result.runs)] if result.runs[0].verified else []
-    return [f"Predicted by {result.network}.", _runs_table(result.runs), *checked]
+    return [f"Predicted by {result.network}.", _runs_table(result.runs), *captioned(checked)]
 
 
 def prediction_page(result: ResponsePrediction) -> Page:

@@ -1,12 +1,12 @@
 """Fragility from the response network: its predictions as runs, and its error as dispersion."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from quakeward.core.api.fragility import FragilityCurve
+from quakeward.core.api.fragility import FitOptions, FragilityCurve
 from quakeward.core.ida import BRACKET
 from quakeward.core.models import Model, Oscillator
 from quakeward.core.models.limit_states import LimitState
@@ -105,30 +105,22 @@ def network_betas(translation: Translation, on_ladder: Predictions) -> list[floa
 
 
 def spectrum_curves(
-    translation: Translation, on_ladder: Predictions, modelling_beta: float
+    translation: Translation, on_ladder: Predictions, fit: FitOptions
 ) -> list[FragilityCurve]:
-    return [
-        _spectrum_curve(limit, translation.crossings(on_ladder, limit), on_ladder, modelling_beta)
-        for limit in translation.limits
-    ]
-
-
-def _spectrum_curve(
-    limit: LimitState, crossing: Sequence[Floats], on_ladder: Predictions, modelling_beta: float
-) -> FragilityCurve:
-    if not len(crossing[0]):
-        low, high = on_ladder.intensity_g[0, 0, [0, -1]]
-        explanation = f"The predicted drift does not cross this limit between {low:.2g} and {high:g} g."
-        return FragilityCurve(state=limit.name, drift=limit.drift, explanation=explanation)
-    median, error, scatter = (float(each[0]) for each in crossing)
-    # What the spectrum leaves unexplained is part of the scatter too, and must not count twice.
-    beta = math.sqrt(max(scatter**2 - error**2, 0.0))
-    return FragilityCurve(
-        state=limit.name,
-        drift=limit.drift,
-        median=median,
-        beta=beta,
-        beta_modelling=modelling_beta,
-        beta_surrogate=error,
-        beta_total=math.hypot(beta, error, modelling_beta),
-    )
+    crossings = [translation.crossings(on_ladder, limit) for limit in translation.limits]
+    found = np.array([[each[0] if len(each) else np.nan for each in crossing] for crossing in crossings])
+    if fit.joint and not np.isnan(found).all():
+        found[:, 1:] = np.sqrt(np.nanmean(found[:, 1:] ** 2, axis=0))
+    low, high = on_ladder.intensity_g[0, 0, [0, -1]]
+    curves = []
+    for limit, (median, error, scatter) in zip(translation.limits, found.tolist(), strict=True):
+        fields: dict[str, Any] = {"state": limit.name, "drift": limit.drift}
+        if math.isnan(median):
+            fields["explanation"] = f"The predicted drift does not cross it between {low:.2g} and {high:g} g."
+        else:
+            # What the spectrum leaves unexplained is part of the scatter too, and must not count twice.
+            beta = math.sqrt(max(scatter**2 - error**2, 0.0))
+            fields |= {"median": median, "beta": beta, "beta_modelling": fit.modelling_beta}
+            fields |= {"beta_surrogate": error, "beta_total": math.hypot(beta, error, fit.modelling_beta)}
+        curves.append(FragilityCurve(**fields))
+    return curves

@@ -10,7 +10,6 @@ from quakeward.core.api.analysis import (
     RunReductionRequest,
 )
 from quakeward.core.api.fragility import (
-    FitOptions,
     FragilityResult,
     Study,
 )
@@ -56,8 +55,8 @@ async def run_surrogate_fragility(job: Job, request: RunSurrogateFragilityReques
     network, study, warnings = answer.network, None, unlike_training(model, reduced)
     assumed = [*surrogate.ASSUMPTIONS, f"The network is {network}."]
     if request.spectrum:
-        curves = surrogate.spectrum_curves(translation, on_ladder, request.fit.modelling_beta)
-        options = FitOptions(modelling_beta=request.fit.modelling_beta, resamples=0)
+        curves = surrogate.spectrum_curves(translation, on_ladder, request.fit)
+        options = request.fit.model_copy(update={"resamples": 0})
         fitted: dict[str, Any] = {"curves": curves, "fit": options, "damage_matrix": damage_matrix(curves)}
         assumed += [f"The shaking is {describe(request.spectrum)}.", surrogate.OF_A_SPECTRUM]
         warnings += crossing_warnings(curves)

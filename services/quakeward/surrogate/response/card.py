@@ -95,5 +95,7 @@ def coverage_warnings(card: NetworkCard) -> list[str]:
 def _counted(records: Sequence[Record]) -> str:
     if not any(record.earthquake for record in records):
         return f"{len(records)} records"
-    names = sorted({earthquake_of(record).title() for record in records if record.earthquake})
-    return f"{len(records)} records of {len(names)} earthquakes ({', '.join(names)})"
+    names = sorted(
+        {earthquake_of(record): record.earthquake for record in records if record.earthquake}.values()
+    )
+    return f"{len(records)} records of {len(names)} earthquakes ({'; '.join(names)})"

@@ -17,7 +17,8 @@ from quakeward.surrogate.response.predictor import base_shear_ratio
 # So tall that no run ends in collapse.
 _HEIGHT_M = 1000.0
 _FEWEST_EARTHQUAKES = 6
-_HELD_OUT_SHARE = 0.15
+# An interval calibrated on few records is unsteady, so a small databank gives up a larger share.
+_HELD_OUT_SHARE, _HELD_OUT_RECORDS, _LARGEST_SHARE = 0.15, 20, 0.25
 
 
 def all_systems(quick: bool) -> tuple[Systems, int]:
@@ -87,7 +88,7 @@ def split(records: Sequence[Record], held_out: int, seed: int) -> list[list[int]
         )
     names = sorted(groups)
     parts: list[list[int]] = [[] for _ in range(1 + held_out)]
-    wanted = _HELD_OUT_SHARE * len(records)
+    wanted = max(_HELD_OUT_SHARE * len(records), min(_HELD_OUT_RECORDS, _LARGEST_SHARE * len(records)))
     for name in (names[index] for index in np.random.default_rng(seed).permutation(len(names))):
         # No earthquake may fill a held-out set by itself, unless they are all as large.
         largest = max(wanted / 2, sorted(map(len, groups.values()))[len(names) // 2])

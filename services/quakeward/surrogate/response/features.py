@@ -49,7 +49,7 @@ MULTIPLES = np.array([0.3, 0.5, 0.7, 0.85, 1.15, 1.3, 1.5, 1.75, 2.0, 2.4, 2.8])
 _NEIGHBOURS = np.array([-0.05, 0.0, 0.05])
 _LOG_MULTIPLES = np.log(MULTIPLES)
 
-# Both kinds of feature start with the logarithm of the strength reduction factor, its positive part and damping.
+# Both kinds of feature start with the log of the strength reduction factor, its positive part, and damping.
 REDUCTION, DAMPING, BASIC = 0, 2, 3
 # A system this much stronger than its elastic demand, in logarithms, is like any stronger one.
 _AMPLY_STRONG = 0.7
@@ -136,7 +136,7 @@ class RecordTables:
 
 
 def tables_of(waveform: str, load: Callable[[], Motion]) -> RecordTables:
-    """The last few hundred are kept, by the name of their artefact: they cost as much as 3,000 predictions."""
+    """The last few hundred are kept, by the name of their artefact: each costs thousands of predictions."""
     with _LOCK:
         found = _KEPT.pop(waveform, None)
     found = found or RecordTables.of(load())

@@ -12,15 +12,15 @@ from quakeward.core.errors import InputError
 from quakeward.core.units import Floats
 from quakeward.surrogate.network import Network
 from quakeward.surrogate.response.databank import Databank
-from quakeward.surrogate.response.features import BASIC, REDUCTION
-from quakeward.surrogate.response.predictor import Calibrated, targets
+from quakeward.surrogate.response.features import REDUCTION
+from quakeward.surrogate.response.predictor import Calibrated, scatter_inputs, targets
 from quakeward.surrogate.training import Progress, Recipe, train
 from quakeward.surrogate.trust import conformal_factor, ranges_of
 
 OF_RECORDS = Recipe((96, 96, 96), 12_000, "spread", 512, 5e-3, 0.1, 0.03)
-OF_SPECTRA = Recipe((48, 48), 4000, "spread", 512, 5e-3, 0.1, 0.03)
+OF_SPECTRA = Recipe((48, 48), 2000, "spread", 512, 5e-3, 0.1, 0.03)
 _SCATTER = Recipe((16, 16), 800, "spread", 1024, 1e-2)
-_QUICK_SHARE = 0.08
+_QUICK_STEPS = 700
 # Neighbours on the paper's grid are so alike that a sample teaches as much, and elastic runs teach little.
 _MOST_ROWS, _ELASTIC_SHARE, _SURELY_ELASTIC = 1_200_000, 0.15, -0.3
 # The most by which the filling systems, being weaker, stand for a scaled record.
@@ -30,7 +30,7 @@ _FAMILIAR, _LEAST_DEVIATION = 0.999, 0.03
 
 
 def shortened(recipe: Recipe, quick: bool) -> Recipe:
-    return replace(recipe, steps=round(recipe.steps * _QUICK_SHARE)) if quick else recipe
+    return replace(recipe, steps=min(recipe.steps, _QUICK_STEPS)) if quick else recipe
 
 
 def learn(
@@ -42,7 +42,7 @@ def learn(
     progress: Progress,
 ) -> Calibrated:
     """`parts` are the records to train on, and those to calibrate on."""
-    inputs, wanted = _cases(bank, parts[0], of_spectra, seed, thin=True)
+    inputs, wanted, _ = _cases(bank, parts[0], of_spectra, seed, thin=True)
     network = train(
         inputs, wanted, shortened(OF_SPECTRA if of_spectra else OF_RECORDS, quick), seed, progress
     )
@@ -52,7 +52,7 @@ def learn(
     bare = Calibrated(network, np.ones((2, 2)), sample.mean(axis=0), whitening, of_spectra)
     bare = replace(bare, whitening=whitening / np.float32(np.quantile(bare.novelty(sample), _FAMILIAR)))
 
-    inputs, wanted = _cases(bank, parts[1], of_spectra, seed, thin=False)
+    inputs, wanted, _ = _cases(bank, parts[1], of_spectra, seed, thin=False)
     medians, spreads = bare(inputs)
     misses, yields = np.abs(wanted - medians) / spreads, inputs[:, REDUCTION] > 0
     if yields.all() or not yields.any():
@@ -65,8 +65,8 @@ def learn(
 
 
 def learn_scatter(bank: Databank, records: Sequence[int], seed: int, progress: Progress) -> Network:
-    inputs, wanted = _cases(bank, records, True, seed, thin=True)
-    return train(inputs[:, :BASIC], wanted[:, :1], _SCATTER, seed, progress)
+    inputs, wanted, periods = _cases(bank, records, True, seed, thin=True)
+    return train(scatter_inputs(inputs, periods), wanted[:, :1], _SCATTER, seed, progress)
 
 
 def valid_ranges(bank: Databank, records: Sequence[int]) -> list[ValidRange]:
@@ -87,8 +87,9 @@ def valid_ranges(bank: Databank, records: Sequence[int]) -> list[ValidRange]:
 
 def _cases(
     bank: Databank, records: Sequence[int], of_spectra: bool, seed: int, *, thin: bool
-) -> tuple[NDArray[Any], Floats]:
-    random, inputs, wanted = np.random.default_rng(seed), [], []
+) -> tuple[NDArray[Any], Floats, Floats]:
+    """Features, targets and periods."""
+    random, inputs, wanted, periods = np.random.default_rng(seed), [], [], []
     filling = np.arange(bank.paper_count, len(bank.systems))
     for record in records:
         rows = np.append(random.permutation(bank.paper_count)[: len(filling) if thin else None], filling)
@@ -100,4 +101,5 @@ def _cases(
         kept = (features[0][:, REDUCTION] > _SURELY_ELASTIC) | (random.random(len(rows)) < share)
         inputs.append(features[0][kept])
         wanted.append(targets(systems, features, *peaks)[kept])
-    return np.concatenate(inputs), np.concatenate(wanted)
+        periods.append(systems.period_s[kept])
+    return np.concatenate(inputs), np.concatenate(wanted), np.concatenate(periods)

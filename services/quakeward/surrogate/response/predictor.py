@@ -53,6 +53,11 @@ def equal_displacement(systems: Systems, features: Features) -> Floats:
     return np.column_stack([systems.yield_m * elastic / strength, np.minimum(elastic, strength)])
 
 
+def scatter_inputs(features: NDArray[Any], periods_s: Floats) -> Floats:
+    """With no spectral shape to go by, the period itself matters."""
+    return np.column_stack([features[:, :BASIC], np.log(periods_s)])
+
+
 def base_shear_ratio(systems: Systems, displacement_m: Floats) -> Floats:
     """Exact for an elastic-perfectly plastic spring, so no network is needed."""
     return np.asarray(systems.strength_ratio * np.minimum(displacement_m / systems.yield_m, 1.0))
@@ -114,7 +119,9 @@ class Predictor:
         peaks = ends * equal_displacement(systems, features)
         scatter = np.full(len(systems), np.nan)
         if isinstance(shaking, Spectrum):
-            scatter = _DEVIATION_PER_SPREAD * np.exp(self.scatter(inputs[:, :BASIC])[:, 1])
+            scatter = _DEVIATION_PER_SPREAD * np.exp(
+                self.scatter(scatter_inputs(inputs, systems.period_s))[:, 1]
+            )
         return Peaks(
             displacement_m=peaks[..., 0],
             accel_g=peaks[..., 1],
