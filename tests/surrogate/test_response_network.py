@@ -143,7 +143,8 @@ def test_its_curves_are_near_the_true_ones_and_wider_by_its_error(client, record
         assert curve.beta_total == pytest.approx(np.hypot(curve.beta, curve.beta_surrogate))
 
 
-def test_a_spectrum_alone_gives_curves_like_those_of_records_with_its_shape(client, records):
+def test_a_spectrum_alone_gives_curves_like_those_of_records_with_its_shape(client, card):
+    records = client.records(NEAR_FIELD)  # the scatter is that of the training records
     periods = [0, *np.geomspace(0.05, 6, 60).tolist()]
     mean = np.exp(np.log([each.psa_g for each in client.spectra(records, periods).records]).mean(axis=0))
     ours = client.surrogate_fragility(MODEL, spectrum=TableSpectrum(periods_s=periods, psa_g=mean.tolist()))

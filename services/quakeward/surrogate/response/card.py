@@ -12,12 +12,12 @@ from quakeward.surrogate.response.databank import Databank, earthquake_of, split
 _LEAST_COVERAGE = 0.85
 
 LIMITS = (
-    "The systems are elastic-perfectly plastic, with constant viscous damping. Hardening, degradation, P-delta, "
-    "dampers and higher modes are unknown to the network, and a model that has them is flagged.",
+    "The systems are elastic-perfectly plastic, with constant viscous damping. Hardening, degradation, "
+    "P-delta, dampers and higher modes are unknown to the network, and a model that has them is flagged.",
     "Intervals are calibrated to hold 90 % of the runs under the calibration records, for elastic and for "
     "yielding systems apart. Runs under one earthquake err together, so for a given suite the share varies.",
-    "Base shear follows exactly from displacement. It cannot exceed the strength, so for a system that surely "
-    "yields its interval is one value, and it holds more often than 90 %.",
+    "Base shear follows exactly from displacement. It cannot exceed the strength, so for a system that "
+    "surely yields its interval is one value, and it holds more often than 90 %.",
     "From a spectrum alone, the interval is for one record that has that spectrum.",
 )
 
@@ -42,8 +42,8 @@ class Roles:
         records = [*own, *tested.values()]
         if nameless := sum(not record.earthquake for record in records):
             warnings.append(
-                f"{nameless} of the {len(records)} records do not name their earthquake, so one earthquake may "
-                "be both trained and tested on, which flatters the scores."
+                f"{nameless} of the {len(records)} records do not name their earthquake, so one earthquake "
+                "may be both trained and tested on, which flatters the scores."
             )
         training, calibration, *rest = split(own, 1 if tested else 2, request.seed)
         if rest:
@@ -77,7 +77,7 @@ def data_sentences(bank: Databank) -> list[str]:
     records, others = len(bank.tables), len(bank.systems) - bank.paper_count
     return [
         f"{bank.paper_count * records:,} time histories of {bank.paper_count:,} systems on a grid of period, "
-        f"strength and damping after Noureldin et al. (2022), under {records} records. Scores are on this grid.",
+        f"strength and damping after Noureldin et al. (2022), under {records} records. Scores are on it.",
         f"{others * records:,} more, of {others:,} systems that fill the valid ranges evenly.",
     ]
 
@@ -85,8 +85,8 @@ def data_sentences(bank: Databank) -> list[str]:
 def coverage_warnings(card: NetworkCard) -> list[str]:
     return [
         f"In the test, the 90 % intervals of {score.output} from "
-        f"{'records' if score.predictor == 'network' else 'a spectrum'} held only {score.value:.0%} of the runs. "
-        "Train on records of more earthquakes."
+        f"{'records' if score.predictor == 'network' else 'a spectrum'} held only {score.value:.0%} "
+        "of the runs. Train on records of more earthquakes."
         for score in card.scores
         if score.measure == "coverage" and score.test == card.scores[0].test and score.value < _LEAST_COVERAGE
     ]
