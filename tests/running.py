@@ -1,13 +1,16 @@
 """Runs the command, and the servers that tests need, as a user would."""
 
+import itertools
 import json
 import os
+import random
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -15,6 +18,8 @@ import psutil
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 BIN = Path(sys.executable).parent
+TOOLS = ROOT / "build/tools"
+_PORTS = itertools.cycle(random.SystemRandom().sample(range(24_100, 32_700), 8000))
 
 
 def environment(**settings):
@@ -114,7 +119,21 @@ def until(condition, describe=lambda: "", patience_s=90):
 
 
 def free_ports(count):
-    with ExitStack() as stack:
-        return [
-            stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)
-        ]
+    """Below the range that the system hands out, so that none is taken while its server is down."""
+    found = []
+    while len(found) < count:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port := next(_PORTS))):
+            found.append(port)
+    return found
+
+
+def tool(name):
+    """A program from scripts/tools, or from the system."""
+    found = shutil.which(name, path=os.pathsep.join([str(TOOLS), os.environ["PATH"], "/usr/sbin"]))
+    return found or missing(name)
+
+
+def missing(what):
+    import pytest
+
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}; see scripts/tools")

@@ -1,0 +1,151 @@
+# Quakeward on one machine, as separate containers. See docs/deployment.md.
+#
+#   deploy/make-secrets HOSTNAME
+#   docker compose -f deploy/compose.yaml --env-file deploy/secrets/env up --build --detach
+name: quakeward
+
+x-restricted: &restricted
+  restart: unless-stopped
+  read_only: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  tmpfs: ["/tmp:exec,mode=1777"]
+
+x-settings: &settings
+  QUAKEWARD_LISTEN: 0.0.0.0:7695
+  QUAKEWARD_METRICS_LISTEN: 0.0.0.0:9464
+  QUAKEWARD_TLS_CERTIFICATE: /etc/quakeward/tls/tls.crt
+  QUAKEWARD_TLS_KEY: /etc/quakeward/tls/tls.key
+  QUAKEWARD_CONNECT_TIMEOUT_S: "600"
+  QUAKEWARD_NATS_URL: nats://nats:4222
+  QUAKEWARD_NATS_USER: quakeward
+  QUAKEWARD_NATS_PASSWORD: ${NATS_PASSWORD:?}
+  QUAKEWARD_S3_URL: ${S3_URL:-http://minio:9000/quakeward}
+  QUAKEWARD_S3_ACCESS_KEY: ${S3_ACCESS_KEY:?}
+  QUAKEWARD_S3_SECRET_KEY: ${S3_SECRET_KEY:?}
+
+x-service: &service
+  <<: *restricted
+  image: quakeward:0.1.0
+  pull_policy: never
+  environment: *settings
+  volumes: ["./secrets/tls:/etc/quakeward/tls:ro"]
+  stop_grace_period: 30s
+
+x-ray: &ray
+  <<: *restricted
+  image: quakeward-ray:0.1.0
+  pull_policy: never
+  init: true
+  shm_size: 512m
+  networks: [ray]
+  environment:
+    RAY_AUTH_TOKEN: ${RAY_TOKEN:?}
+
+services:
+  gateway:
+    <<: *restricted
+    image: nginxinc/nginx-unprivileged:1.28-alpine
+    entrypoint: [nginx, -g, "daemon off;", -c, /etc/quakeward/nginx.conf]
+    ports: ["${PUBLISH:-127.0.0.1:7695}:7695"]
+    volumes:
+      - ./gateway/nginx.conf:/etc/quakeward/nginx.conf:ro
+      - ./gateway/upstreams.conf:/etc/quakeward/upstreams.conf:ro
+      - ./secrets/tls:/etc/quakeward/tls:ro
+      - ${PUBLIC_TLS:-./secrets/tls}:/etc/quakeward/public-tls:ro
+
+  records:
+    <<: *service
+    build: {context: .., dockerfile: deploy/Dockerfile, target: service}
+    command: [serve, records]
+  analysis:
+    <<: *service
+    command: [serve, analysis]
+    networks: [default, ray]
+    environment:
+      <<: *settings
+      QUAKEWARD_RAY_ADDRESS: ray://ray-head:10001
+      QUAKEWARD_RAY_TOKEN: ${RAY_TOKEN:?}
+      QUAKEWARD_WORKERS: ${CORES:-4}
+  surrogate:
+    <<: *service
+    image: quakeward-surrogate:0.1.0
+    build: {context: .., dockerfile: deploy/Dockerfile, target: surrogate}
+    command: [serve, surrogate]
+  fragility:
+    <<: *service
+    command: [serve, fragility]
+  optimisation:
+    <<: *service
+    command: [serve, optimisation]
+  screening:
+    <<: *service
+    command: [serve, screening]
+
+  # Each is told its own address, which Ray would otherwise find by way of a public DNS server.
+  ray-head:
+    <<: *ray
+    build: {context: .., dockerfile: deploy/Dockerfile, target: ray}
+    command:
+      - bash
+      - -c
+      - >-
+        exec ray start --block --head --port=6379 --ray-client-server-port=10001 --num-cpus=0
+        --include-dashboard=false --object-store-memory=268435456 --node-ip-address=$$(hostname -i)
+  ray-worker:
+    <<: *ray
+    command:
+      - bash
+      - -c
+      - >-
+        exec ray start --block --address=ray-head:6379 --num-cpus=${CORES:-4}
+        --object-store-memory=268435456 --node-ip-address=$$(hostname -i)
+
+  # The volumes of these two start out as root's.
+  volume-owner:
+    image: nats:2.15.1-alpine
+    entrypoint: [chown, "10001:10001", /nats, /minio]
+    network_mode: none
+    volumes: ["nats:/nats", "minio:/minio"]
+  nats:
+    <<: *restricted
+    image: nats:2.15.1-alpine
+    user: "10001:10001"
+    command: [--config, /etc/quakeward/node.conf]
+    depends_on: &owned
+      volume-owner: {condition: service_completed_successfully}
+    environment:
+      NATS_NAME: nats
+      NATS_LISTEN: '"0.0.0.0:4222"'
+      NATS_MONITOR_LISTEN: '"127.0.0.1:8222"'
+      NATS_STORE: '"/data"'
+      NATS_PASSWORD: ${NATS_PASSWORD:?}
+    volumes: ["./nats:/etc/quakeward:ro", "nats:/data"]
+  minio:
+    <<: *restricted
+    image: ${MINIO_IMAGE:-pgsty/silo:RELEASE.2026-11-12T00-00-00Z}
+    user: "10001:10001"
+    command: [server, /data, --address, ":9000"]
+    depends_on: *owned
+    environment:
+      HOME: /tmp
+      MINIO_BROWSER: "off"
+      MINIO_UPDATE: "off"
+      MINIO_ROOT_USER: ${S3_ACCESS_KEY:?}
+      MINIO_ROOT_PASSWORD: ${S3_SECRET_KEY:?}
+    volumes: ["minio:/data"]
+
+  prometheus:
+    <<: *restricted
+    image: prom/prometheus:v3.5.0
+    ports: ["127.0.0.1:9090:9090"]
+    volumes: ["./prometheus:/etc/prometheus:ro", "prometheus:/prometheus"]
+
+networks:
+  # Whoever has Ray's token can run code there, so only the analysis service reaches it.
+  ray: {internal: true}
+
+volumes:
+  nats:
+  minio:
+  prometheus:

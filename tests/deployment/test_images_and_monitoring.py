@@ -1,0 +1,174 @@
+"""deploy/ is validated with each format's own tool, and checked against the code."""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+import yaml
+from deployed import check_command, check_settings, routes
+from running import BIN, ROOT, tool
+
+from quakeward import __version__
+from quakeward.analysis.workers.ray_environment import private_home, ray_environment
+from quakeward.runtime import metrics
+from quakeward.system import SERVICES
+
+DEPLOY = ROOT / "deploy"
+DOCKERFILE = (DEPLOY / "Dockerfile").read_text()
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def stage(name):
+    """A stage's instructions, after those of the stages that it is built on."""
+    parent, body = re.search(rf"^FROM (\S+) AS {name}\n(.*?)(?=^FROM |\Z)", DOCKERFILE, re.S | re.M).groups()
+    return ("" if ":" in parent else stage(parent)) + body.replace("\\\n", "")
+
+
+def variables(name):
+    return dict(
+        p.split("=") for line in re.findall("^ENV (.*)", stage(name), re.M) for p in shlex.split(line)
+    )
+
+
+@pytest.fixture(scope="module")
+def compose(tmp_path_factory):
+    run(
+        DEPLOY / "make-secrets",
+        "quakeward.example.org",
+        secrets := tmp_path_factory.mktemp("deploy") / "secrets",
+    )
+    assert secrets.stat().st_mode & 0o777 == 0o700
+    command = BIN / "docker-compose", "-f", DEPLOY / "compose.yaml", "config", "--format", "json"
+    bare = {"PATH": os.environ["PATH"], "HOME": str(secrets)}
+    assert subprocess.run(command, capture_output=True, env=bare).returncode, "it has passwords of its own"
+    return json.loads(run(*command[:3], "--env-file", secrets / "env", *command[3:], env=bare))["services"]
+
+
+def test_the_images_pass_hadolint_and_run_as_no_root_on_what_the_repository_has():
+    run(BIN / "hadolint", DEPLOY / "Dockerfile")
+    for target in ("service", "surrogate", "ray"):
+        assert re.findall("^USER (.*)", stage(target), re.M) == ["10001:10001"]
+        assert "COPY --from=build" in stage(target) and "pip install" not in stage(target)
+    sent = re.findall("^!(.*)", (ROOT / ".dockerignore").read_text(), re.M)
+    copied = [path for line in re.findall("^COPY (?!--)(.*)", DOCKERFILE, re.M) for path in line.split()[:-1]]
+    assert sorted(copied) == sorted(sent) and all((ROOT / path).exists() for path in copied)
+
+
+def test_rays_image_has_the_settings_that_keep_it_from_outside_addresses():
+    (file,) = (home := private_home()).iterdir()
+    ours, image = ray_environment(home), variables("ray")
+    assert f"RUN echo '{file.read_text().strip()}' > {image['HOME']}/{file.name}" in stage("ray")
+    file.unlink()
+    home.rmdir()
+    shared = "RAY_USAGE_STATS_ENABLED", "RAY_USAGE_STATS_REPORT_URL", "RAY_AUTH_MODE", "OMP_NUM_THREADS"
+    assert [image[name] for name in shared] == [ours[name] for name in shared]
+
+
+def test_rays_options_are_ones_that_it_has(compose):
+    from importlib.util import find_spec
+
+    # Read, not run: Ray is started only in its own environment.
+    source = (Path(find_spec("ray").origin).parent / "scripts/scripts.py").read_text()
+    spec = next(yaml.safe_load_all((ROOT / "k8s/base/ray.yaml").read_text()))["spec"]
+    given = [list(group["rayStartParams"]) for group in (spec["headGroupSpec"], *spec["workerGroupSpecs"])]
+    given += [re.findall(r"--([\w-]+)", compose[name]["command"][-1]) for name in ("ray-head", "ray-worker")]
+    for options in given:
+        assert "node-ip-address" in options
+        assert [option for option in options if f'"--{option}"' not in source] == []
+
+
+def test_compose_runs_each_service_with_the_codes_commands_and_settings(compose):
+    assert set(compose) >= {*SERVICES, "gateway", "nats", "minio", "ray-head", "ray-worker", "prometheus"}
+    built = {each["image"]: each["build"]["target"] for each in compose.values() if "build" in each}
+    for name, each in compose.items():
+        assert "quakeward" not in each["image"] or (
+            each["image"].endswith(__version__) and stage(built[each["image"]])
+        )
+        assert name == "volume-owner" or (each["read_only"], each["cap_drop"]) == (True, ["ALL"])
+        for volume in each.get("volumes", ()):
+            assert (
+                volume["type"] == "volume" or "secrets" in volume["source"] or Path(volume["source"]).exists()
+            )
+    published = {
+        name: [p["host_ip"] for p in each["ports"]] for name, each in compose.items() if "ports" in each
+    }
+    assert published == {"gateway": ["127.0.0.1"], "prometheus": ["127.0.0.1"]}
+
+    behind = routes(*((DEPLOY / "gateway" / name).read_text() for name in ("nginx.conf", "upstreams.conf")))
+    (scraped,) = yaml.safe_load((DEPLOY / "prometheus/prometheus.yml").read_text())["scrape_configs"][0][
+        "dns_sd_configs"
+    ]
+    assert scraped["names"] == list(SERVICES)
+    for name in SERVICES:
+        each = compose[name]
+        settings = check_settings(each["environment"])
+        check_command(each["command"])
+        assert each["command"] == ["serve", name]
+        assert behind[name] == [settings.listen.replace("0.0.0.0", name)] and behind[name][0] in behind["any"]
+        assert settings.metrics_listen == f"0.0.0.0:{scraped['port']}"
+        assert str(settings.tls_key.parent) in [volume["target"] for volume in each["volumes"]]
+        assert settings.nats_password.get_secret_value() == compose["nats"]["environment"]["NATS_PASSWORD"]
+        assert (
+            settings.s3_secret_key.get_secret_value()
+            == compose["minio"]["environment"]["MINIO_ROOT_PASSWORD"]
+        )
+        assert ("ray" in each["networks"]) == bool(settings.ray_address) == (name == "analysis")
+        for host, port in re.findall(r"://([\w-]+):(\d+)", " ".join(each["environment"].values())):
+            assert set(each["networks"]) & set(compose[host]["networks"])
+            assert re.search(
+                rf"[:=]{port}\b", json.dumps([compose[host]["command"], compose[host]["environment"]])
+            )
+
+
+def test_nats_accepts_composes_configuration(compose):
+    run(BIN / "nats-server", "-t", "--config", DEPLOY / "nats/node.conf", env=compose["nats"]["environment"])
+
+
+def test_promtool_accepts_the_configuration_and_each_alert_fires_when_it_should():
+    run(tool("promtool"), "check", "config", DEPLOY / "prometheus/prometheus.yml")
+    run(tool("promtool"), "test", "rules", DEPLOY / "prometheus/alerts.test.yml")
+    alerts, tested = (
+        (DEPLOY / "prometheus" / name).read_text() for name in ("alerts.yml", "alerts.test.yml")
+    )
+    assert set(re.findall(r"alert: (\w+)", alerts)) == set(re.findall(r'alertname="(\w+)"', tested))
+    assert re.findall(r'absent\(\w+\{service="(\w+)"', alerts) == list(SERVICES)
+
+
+def test_alerts_and_panels_use_only_metrics_and_labels_that_exist(tmp_path):
+    panels = json.loads((DEPLOY / "grafana/quakeward.json").read_text())["panels"]
+    shown = [
+        target["expr"].replace("$__rate_interval", "5m") for panel in panels for target in panel["targets"]
+    ]
+    rules = [{"record": f"panel:number:{index}", "expr": query} for index, query in enumerate(shown)]
+    (tmp_path / "panels.yml").write_text(yaml.safe_dump({"groups": [{"name": "panels", "rules": rules}]}))
+    run(tool("promtool"), "check", "rules", tmp_path / "panels.yml")
+
+    suffixes = {"counter": ["_total"], "gauge": [""], "histogram": ["_bucket", "_sum", "_count"]}
+    labels = {
+        each._name + suffix: {*each._labelnames, "instance", *["le"] * (suffix == "_bucket")}
+        for each in vars(metrics).values()
+        if hasattr(each, "_labelnames") and not isinstance(each, type)
+        for suffix in suffixes[each._type]
+    }
+    alerts = [
+        rule["expr"]
+        for rule in yaml.safe_load((DEPLOY / "prometheus/alerts.yml").read_text())["groups"][0]["rules"]
+    ]
+    for query in shown + alerts:
+        used = set(re.findall(r"quakeward_\w+", query))
+        grouped = re.findall(r"\w+", " ".join(re.findall(r"(?:by|on) \((.*?)\)", query)))
+        assert used and used <= set(labels), query
+        assert all({*grouped, *re.findall(r'(\w+)(?:=~?|!~)"', query)} <= labels[name] for name in used), (
+            query
+        )
+    families = {re.sub("_(bucket|sum|count)$", "", name) for name in labels}
+    assert [name for name in families if name not in " ".join(shown + alerts)] == []
