@@ -1,10 +1,9 @@
-import os
 import secrets
 import threading
 
 import pytest
 from hypothesis import HealthCheck, settings
-from running import BIN, ROOT, free_ports, until
+from running import ROOT
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -55,43 +54,12 @@ def opensees():
 @pytest.fixture(scope="session")
 def s3(tmp_path_factory):
     """The settings for a bucket on a real S3 server."""
-    from quakeward.core.errors import UnavailableError
-    from quakeward.runtime.child import Child
-    from quakeward.runtime.settings import Settings
-    from quakeward.runtime.store.s3 import S3Backend
+    from servers import S3Server
 
-    folder, keys = tmp_path_factory.mktemp("s3"), (secrets.token_hex(8), secrets.token_hex(16))
-    flags = [f"{part}.port{kind}" for part in ("master", "volume", "filer", "s3") for kind in ("", ".grpc")]
-    ports = dict(zip(flags, free_ports(len(flags)), strict=True))
-    command = [
-        *(str(BIN / "weed"), "server", f"-dir={folder}", "-ip=127.0.0.1", "-ip.bind=127.0.0.1"),
-        *("-master.telemetry=false", "-master.raftHashicorp", "-master.electionTimeout=1s"),
-        *(
-            "-master.volumeSizeLimitMB=256",
-            "-volume.max=100",
-            "-volume.minFreeSpace=0",
-            "-volume.preStopSeconds=0",
-        ),
-        *("-s3", "-s3.port.iceberg=0", "-s3.port.lance=0", "-s3.autoCreateBucket=false"),
-        *(f"-{flag}={port}" for flag, port in ports.items()),
-    ]
-    credentials = {"AWS_ACCESS_KEY_ID": keys[0], "AWS_SECRET_ACCESS_KEY": keys[1]}
-    server = Child(command, environment=os.environ | credentials, output=folder / "log")
-    given = {
-        "s3_url": f"http://127.0.0.1:{ports['s3.port']}/quakeward",
-        "s3_access_key": keys[0],
-        "s3_secret_key": keys[1],
-    }
-
-    def accepts_writes():
-        try:
-            S3Backend(Settings.load(**given)).write("ready", b"yes")
-        except UnavailableError:
-            return False
-        return True
-
+    server = S3Server(tmp_path_factory.mktemp("s3"), secrets.token_hex(8), secrets.token_hex(16))
+    server.start()
     try:
-        until(accepts_writes, lambda: (folder / "log").read_text()[-2000:])
-        yield given
+        server.wait()
+        yield server.settings
     finally:
-        server.stop()
+        server.kill()

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import importlib
 import io
+import shutil
 import signal
 import sys
 import threading
@@ -11,11 +12,12 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import AbstractAsyncContextManager, ExitStack
 from pathlib import Path
+from typing import Any
 
 from pydantic import SecretStr
 
 from quakeward.core.errors import InputError, QuakewardError
-from quakeward.runtime.context import WorkerKind
+from quakeward.runtime.context import Runtime, WorkerKind
 from quakeward.runtime.logs import open_log
 from quakeward.runtime.nats_server import NatsServer
 from quakeward.runtime.ports import check_exposure
@@ -31,6 +33,7 @@ _PRIVATE = {
     "nats_replicas": 1,
     "nats_url": SecretStr(""),
 }
+_LOOK_AT_BUS_S, _ROOM_FOR_BUS = 3.0, 1 << 20
 _PATIENCE_S = 3.0  # someone is waiting at the terminal
 
 
@@ -162,14 +165,27 @@ async def _run(
     own_bus: NatsServer | None,
     terminated: asyncio.Event | None,
 ) -> None:
-    terminated = terminated or asyncio.Event()
     async with system as running:
         on_ready(running.addresses)
-        while not terminated.is_set():
-            if own_bus and not own_bus.alive:
-                raise QuakewardError(
-                    "the NATS server has died", "Start `quakeward up` again; its jobs will resume."
-                )
-            with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(terminated.wait(), 1)
+        waits: list[asyncio.Task[Any]] = [asyncio.create_task((terminated or asyncio.Event()).wait())]
+        if own_bus:
+            waits.append(asyncio.create_task(_look_after(own_bus, running.runtime)))
+        try:
+            await next(asyncio.as_completed(waits))
+        finally:
+            for task in waits:
+                task.cancel()
         await running.drain()
+
+
+async def _look_after(server: NatsServer, runtime: Runtime) -> None:
+    """Once its disk has been full, JetStream takes no write until it is started again."""
+    refusals = 0
+    while server.alive:
+        if refusals >= 2 and shutil.disk_usage(runtime.settings.home).free > _ROOM_FOR_BUS:
+            runtime.log.error("the bus takes no writes, and is restarted")
+            server.restart()
+            refusals = 0
+        await asyncio.sleep(_LOOK_AT_BUS_S)
+        refusals = 0 if not server.alive or await runtime.bus.takes_writes() else refusals + 1
+    raise QuakewardError("the NATS server has died", "Start `quakeward up` again; its jobs will resume.")

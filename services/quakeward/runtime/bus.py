@@ -85,6 +85,13 @@ class Bus:
             raise APIError.from_error(answer["error"])
         return bool(answer["state"].get("subjects"))
 
+    async def takes_writes(self) -> bool:
+        try:
+            await self.requests.put("probe", b"")
+        except (nats.errors.Error, TimeoutError):
+            return False
+        return True
+
     async def close(self) -> None:
         with contextlib.suppress(nats.errors.Error, OSError):
             await self.connection.close()

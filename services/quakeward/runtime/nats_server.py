@@ -20,14 +20,22 @@ class NatsServer:
     """With no `data` folder, its streams last only as long as it does."""
 
     def __init__(self, binary: str = "", data: Path | None = None) -> None:
-        program = _program(binary)
-        scratch = Path(tempfile.mkdtemp(prefix="quakeward-nats-"))
         # The token keeps the machine's other users out. It goes in a file, where they cannot read it.
-        token = secrets.token_hex(16)
+        self._program, self._data, self._token = _program(binary), data, secrets.token_hex(16)
+        self._start(port=-1)
+
+    def restart(self) -> None:
+        """At the same address."""
+        self.stop()
+        self._start(int(self.url.rpartition(":")[2]))
+
+    def _start(self, port: int) -> None:
+        program, data, token = self._program, self._data, self._token
+        scratch = Path(tempfile.mkdtemp(prefix="quakeward-nats-"))
         jetstream = {"store_dir": str((data or scratch).absolute())} | (
             {"sync_interval": "always"} if data else {}
         )
-        options = {"host": "127.0.0.1", "port": -1, "ports_file_dir": str(scratch), "jetstream": jetstream}
+        options = {"host": "127.0.0.1", "port": port, "ports_file_dir": str(scratch), "jetstream": jetstream}
         config = json.dumps(options | {"authorization": {"token": token}}, indent=1, ensure_ascii=False)
         (scratch / "nats.conf").write_text(config, "utf-8")
         with tempfile.NamedTemporaryFile(prefix="quakeward-nats-") as log:
@@ -42,7 +50,7 @@ class NatsServer:
                     "Set QUAKEWARD_NATS_SERVER to one that works.",
                     file=program,
                 )
-        self.url = address.replace("://", f"://{token}@")
+        self.url: str = address.replace("://", f"://{token}@")
 
     @property
     def alive(self) -> bool:

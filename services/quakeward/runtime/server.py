@@ -62,6 +62,7 @@ class Running:
     """`drain` stops taking jobs, and gives those in hand `drain_s` to end. Calls are still answered."""
 
     addresses: Addresses
+    runtime: Runtime
     drain: Callable[[], Awaitable[None]]
 
 
@@ -116,7 +117,7 @@ async def serving(
 
         guards = {"tls": bool(settings.tls_certificate), "tokens": settings.needs_tokens}
         log.info("serving", address=addresses.grpc, metrics=addresses.metrics, services=offered, **guards)
-        yield Running(addresses, drain)
+        yield Running(addresses, runtime, drain)
 
 
 async def _serve_probes(stack: AsyncExitStack, checks: health.Health, address: str) -> str:

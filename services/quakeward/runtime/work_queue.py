@@ -26,8 +26,8 @@ _LOOK_AT_QUEUES_S = 2.0
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.25, 15.0
 
 
-class _DuplicateError(Exception):
-    """Another command is already on the queue for this job."""
+class _UselessCommandError(Exception):
+    """It cannot be read, its job does not exist, or its job already has a command."""
 
 
 class _SupersededError(Exception):
@@ -112,18 +112,16 @@ class WorkQueue:
         deliveries, log = message.metadata.num_delivered, self._log
         keeper = asyncio.create_task(self._keep_lease(message))
         try:
-            name = JobCommand.FromString(message.data).operation
-            log = log.bind(job=name)
-            record = await self._lease(name, message)
-            log = log.bind(trace=record.trace)
+            record = await self._lease(message)
+            log = log.bind(trace=record.trace, job=record.status.name)
             if not is_done(record):
                 await self._supervise(record, slot)
-            await self._operations.finish_settling(name)
+            await self._operations.finish_settling(record.status.name)
             await message.ack()
         except _SupersededError:
             log.warning("job taken over")
-        except (DecodeError, InputError, CorruptionError, _DuplicateError) as error:
-            log.warning("command discarded", error=repr(error))
+        except _UselessCommandError as error:
+            log.warning("command discarded", subject=message.subject, error=str(error))
             with contextlib.suppress(*OUTAGES):
                 await message.term()
         except asyncio.CancelledError:
@@ -138,17 +136,20 @@ class WorkQueue:
             keeper.cancel()
             slot.give_up()
 
-    async def _lease(self, name: str, message: Msg) -> JobRecord:
+    async def _lease(self, message: Msg) -> JobRecord:
         """The first command to reach a job is its only one, and the last delivery of that holds the lease."""
         command = f"{message.metadata.sequence.stream}/"
 
         def begin(record: JobRecord) -> None:
             if record.service != self._service or (record.lease and not record.lease.startswith(command)):
-                raise _DuplicateError(name)
+                raise _UselessCommandError("it is a duplicate")
             record.lease = command + secrets.token_hex(4)
             record.status.state, record.attempts = JOB_STATE_RUNNING, record.attempts + 1
 
-        return await self._operations.change(name, begin)
+        try:
+            return await self._operations.change(JobCommand.FromString(message.data).operation, begin)
+        except (DecodeError, InputError, CorruptionError) as error:
+            raise _UselessCommandError(error) from None
 
     async def _supervise(self, record: JobRecord, slot: Slot) -> None:
         """Run the job, and stop it if it is ended from outside or taken over."""

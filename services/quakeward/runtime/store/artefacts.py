@@ -44,7 +44,7 @@ class Artefacts:
     """The artefacts of one project. Those of others are out of its reach."""
 
     def __init__(self, backend: Backend, project: str) -> None:
-        self.backend = self._backend = backend
+        self.backend = backend
         self.project = project
 
     def name_of(self, data: bytes) -> str:

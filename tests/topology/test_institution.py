@@ -1,0 +1,546 @@
+"""The deployed topology on loopback, and every fault that it must come through with the same result.
+
+The tests share one topology, which each leaves whole. The first must run first: it starts from nothing.
+A fault strikes mid-job on a machine of any speed, because the workers are held still until it has.
+"""
+
+import asyncio
+import io
+import json
+import signal
+import subprocess
+import tempfile
+import uuid
+from collections import Counter
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+import psutil
+import pytest
+from institution import Institution
+from running import (
+    EXAMPLES,
+    ROOT,
+    TOOLS,
+    environment,
+    matching,
+    missing,
+    quakeward_json,
+    tool,
+    until,
+)
+from servers import fetch
+
+import quakeward as qw
+from quakeward.analysis.work import ModalWork
+from quakeward.analysis.workers.ray_cluster import RayWorkers
+from quakeward.runtime.bus import COMMANDS, EVENTS, JOBS, Bus, command_subject
+from quakeward.runtime.logs import open_log
+from quakeward.runtime.release import provenance
+from quakeward.runtime.settings import Settings
+from quakeward.runtime.store.artefacts import Artefacts
+from quakeward.system import SERVICES
+from quakeward.v1.jobs_pb2 import JOB_STATE_QUEUED, JobCommand, JobRecord
+
+pytestmark = pytest.mark.timeout(900)
+
+MODEL = EXAMPLES / "storeys-3.toml"
+RECORDS, LEVELS = 8, 160
+ENDLESS = qw.AnalysisOptions(engine="opensees", time_step_s=1e-5)
+
+
+def fragility(client, records):
+    levels = [0.1 + step / 80 for step in range(LEVELS)]
+    return client.start_fragility(
+        MODEL, records, method="stripes", levels_g=levels, fit=qw.FitOptions(resamples=0)
+    )
+
+
+def retrofit(client, records):
+    return client.start_retrofit(
+        EXAMPLES / "oscillator.toml", records[:4], population=8, generations=2, trade_off=False, spot_checks=0
+    )
+
+
+def screening(client, records):
+    with tempfile.TemporaryDirectory() as folder:
+        (town := Path(folder, "town.csv")).write_text(
+            "id,lon,lat,type,storeys,year\na,-39.99,35.005,C1,3,1960\nb,-39.99,35.005,URM,2,1930\n"
+        )
+        return client.start_screen(town, EXAMPLES / "town/hazard", records[:4])
+
+
+def training(client, records):
+    return client.start_train_response_network(records, quick=True)
+
+
+def synthesis(client, records):
+    return client.library.start_synthesise(6.5, 20, 30)
+
+
+def comparable(result, project):
+    """All of a result but where and when it was made. Tables count, by the hashes in their names."""
+
+    def kept(value):
+        if isinstance(value, dict):
+            return {key: kept(each) for key, each in value.items() if key != "provenance"}
+        return [kept(each) for each in value] if isinstance(value, list) else value
+
+    return kept(json.loads(result.model_dump_json().replace(f"projects/{project}/", "")))
+
+
+@pytest.fixture(scope="module")
+def files(far_field, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("records")
+    for index, motion in enumerate(far_field[: 2 * RECORDS : 2]):
+        rows = (f"{n * motion.dt_s:.6f} {value:.8f}" for n, value in enumerate(motion.accel_g[:3000]))
+        (folder / f"motion-{index}.txt").write_text("\n".join(rows))
+    return sorted(folder.iterdir())
+
+
+@pytest.fixture(scope="module")
+def undisturbed(client, files):
+    """What the embedded system gives for the same work."""
+    known = {}
+
+    def result_of(work):
+        if work not in known:
+            known[work] = comparable(work(client, client.records(files, unit="g")).result(), "default")
+        return known[work]
+
+    return result_of
+
+
+@pytest.fixture(scope="module")
+def stopped(tmp_path_factory):
+    settings = {"job_lease_s": 6, "workers": 2, "drain_s": 600}
+    with Institution(tmp_path_factory.mktemp("institution"), (*SERVICES, "fragility"), **settings) as whole:
+        yield whole
+
+
+@pytest.fixture
+def whole(stopped):
+    stopped.start(workers=2)
+    return stopped
+
+
+class Project:
+    """A new one for each test, so that nothing is answered from the store."""
+
+    def __init__(self, whole, files, undisturbed):
+        self.whole, self.name, self.undisturbed = whole, f"p{uuid.uuid4().hex[:8]}", undisturbed
+        self.client = whole.connect(self.name)
+        self.records = self.client.records(files, unit="g")
+
+    @contextmanager
+    def midway(self, work=fragility):
+        """Gives the job with some of its work done and some not, and afterwards checks how it ends."""
+
+        def is_midway():
+            if work is fragility:
+                return 0 < (status := job.status()).done < status.total
+            return len(list(self.client.jobs())) > (3 if work is retrofit else 1)
+
+        self.undisturbed(work)  # first, so that it is not the workers that compile the kernels
+        send(signal.SIGSTOP, self.whole.ray.workers())
+        try:
+            job = work(self.client, self.records)
+            # These two ask for little, so their first request is held whole.
+            inch_forward(self.whole.ray.workers, is_midway, job, move=work not in (screening, training))
+            yield job
+        finally:
+            send(signal.SIGCONT, self.whole.ray.workers())
+        self.check(job, work)
+
+    def check(self, job, work=fragility):
+        assert comparable(job.result(), self.name) == self.undisturbed(work)
+        until(lambda: not self.messages(COMMANDS, command_subject("*", "*", self.name)))
+        jobs = list(self.client.jobs())
+        assert {status.state for status in jobs} == {"succeeded"}
+        assert work is not fragility or Counter(s.task for s in jobs) == {
+            "fragility": 1,
+            "modal": 1,
+            "sweep": 1,
+        }
+        assert self.messages(EVENTS, f"quakeward.v1.{self.name}.>") == len(jobs)
+        assert self.messages(f"KV_{JOBS}", f"$KV.{JOBS}.*.{self.name}.*") == 0
+
+    def messages(self, stream, subjects):
+        async def count(bus):
+            return sum(((await bus.streams.stream_info(stream, subjects)).state.subjects or {}).values())
+
+        return on_the_bus(self.whole, count)
+
+    def holder(self, service, job):
+        trace = job.name.rpartition("/")[2]
+        started = [
+            (e["time"], r) for r in self.whole.of(service) for e in r.logged(event="job started", trace=trace)
+        ]
+        return max(started, key=lambda pair: pair[0])[1]
+
+
+@pytest.fixture
+def project(whole, files, undisturbed):
+    with (made := Project(whole, files, undisturbed)).client:
+        yield made
+
+
+def send(number, processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.send_signal(number)
+
+
+def inch_forward(processes, far_enough, job, *, move=True):
+    """Lets the processes run for moments at a time, and leaves them stopped."""
+
+    def arrived():
+        send(signal.SIGSTOP, held := processes())
+        assert job.status().state in ("queued", "running"), "it ended before the fault"
+        if far_enough():
+            return True
+        send(signal.SIGCONT, held if move else ())
+        return False
+
+    until(arrived, job.status, patience_s=400)
+
+
+def on_the_bus(whole, use):
+    async def main():
+        bus = await Bus.connect(
+            whole.nats.url, Settings.load(**whole.settings), open_log(io.StringIO(), "error")
+        )
+        try:
+            return await use(bus)
+        finally:
+            await bus.close()
+
+    return asyncio.run(main())
+
+
+def has_analysed(worker):
+    with suppress(psutil.Error):
+        return any("llvmlite" in region.path for region in worker.memory_maps())
+
+
+def test_services_start_first_work_waits_for_workers_and_one_that_joins_takes_its_part(
+    stopped, files, undisturbed
+):
+    whole = stopped
+    undisturbed(fragility)
+    for replica in whole.replicas:
+        replica.start()
+    for replica in whole.replicas:
+        until(lambda: replica.is_serving("liveness"), replica.said, patience_s=300)  # noqa: B023
+        assert not replica.is_serving()
+    whole.start(workers=0)
+
+    project = Project(whole, files, undisturbed)
+    with project.client:
+        job = fragility(project.client, project.records)
+        until(lambda: whole.ray.ask("cores_wanted") >= 1, whole.of("analysis")[0].said, patience_s=300)
+        first = whole.ray.add_node()
+        inch_forward(whole.ray.workers, lambda: job.status().total, job)
+        held = whole.ray.workers(first)
+        try:
+            until(lambda: whole.ray.ask("cores_wanted") >= 1)
+            second = whole.ray.add_node()
+            until(lambda: any(map(has_analysed, whole.ray.workers(second))), patience_s=300)
+        finally:
+            send(signal.SIGCONT, held)
+        project.check(job)
+    assert whole.of("analysis")[0].counted("quakeward_analyses_total") == RECORDS * LEVELS
+
+
+def test_two_replicas_share_the_jobs_and_one_id_follows_each_through_every_log(whole, project):
+    table = qw.IdaTable(states=[{"state": "s", "intensities_g": [0.5, 0.7, 1.1]}])
+    for job in [
+        project.client.start_fit(table, fit=qw.FitOptions(resamples=0, seed=seed)) for seed in range(24)
+    ]:
+        job.result()
+    shares = [
+        [e["job"] for e in replica.logged(event="job succeeded", task="fit") if project.name in e["job"]]
+        for replica in whole.of("fragility")
+    ]
+    assert all(shares) and len({*shares[0], *shares[1]}) == len(shares[0]) + len(shares[1]) == 24
+
+    project.undisturbed(retrofit)
+    job = retrofit(project.client, project.records)
+    project.check(job, retrofit)
+    trace = job.name.rpartition("/")[2]
+    lines = [(replica.service, entry) for replica in whole.replicas for entry in replica.logged(trace=trace)]
+    assert {service for service, entry in lines if "job" in entry} == {
+        "optimisation",
+        "fragility",
+        "analysis",
+    }
+    assert "quakeward.v1.OptimisationService/RunRetrofit" in [entry.get("method") for _, entry in lines]
+    asked = {status.name for status in project.client.jobs() if status.task != "fit"}
+    assert {entry["job"] for _, entry in lines if "job" in entry} == asked
+
+
+def test_a_worker_takes_one_core(whole, project):
+    def spent():
+        return {
+            (worker.pid, t.id): t.user_time + t.system_time for worker in workers for t in worker.threads()
+        }
+
+    workers = [worker for worker in whole.ray.workers() if has_analysed(worker)]
+    before = spent()
+    project.check(fragility(project.client, project.records))
+    used = {thread: seconds - before.get(thread, 0) for thread, seconds in spent().items()}
+    assert [len(list(filter(has_analysed, whole.ray.workers(node)))) for node in whole.ray.raylets] == [1, 1]
+    # Only its main thread computes, however many cores the machine has.
+    assert sum(seconds for (pid, thread), seconds in used.items() if pid == thread) > 0.6 * sum(used.values())
+
+
+def test_a_client_in_node_runs_the_main_job_from_the_protos_alone(whole, client):
+    if not (TOOLS / "node_modules").is_dir() or not (ROOT / "build/googleapis").is_dir():
+        missing("Node's gRPC packages, and Google's protos from scripts/generate")
+    given = environment(project="node", token=whole.token("node"), tls_ca=whole.authority)
+    command = [tool("node"), ROOT / "examples/node/fragility.js", whole.gateway.address]
+    done = subprocess.run(
+        command, env=given | {"NODE_PATH": str(TOOLS / "node_modules")}, capture_output=True
+    )
+    assert done.returncode == 0, done.stderr
+    storeys = [(120, 90000, 900), (120, 80000, 750), (90, 60000, 450)]
+    model = qw.Storeys(
+        damping_ratio=0.05,
+        limit_states="hazus-C1L-low-code",
+        storeys=[
+            qw.Storey(height_m=3.2, mass_t=m, stiffness_kn_per_m=k, yield_shear_kn=v, hardening_ratio=0.02)
+            for m, k, v in storeys
+        ],
+    )
+    curves = client.fragility(model, "p695-far-field").curves
+    assert json.loads(done.stdout)["curves"] == [
+        {"state": c.state, "median": c.median, "beta": c.beta} for c in curves
+    ]
+
+
+def test_the_command_works_through_the_gateway_and_its_refusals_come_through(whole, files, tmp_path):
+    remote = "--server", whole.gateway.address, "--project", "command", "--tls-ca", whole.authority
+    history = "history", MODEL, "--records", files[0], "--unit", "g", *remote
+    assert quakeward_json(*history, token=whole.token("command"))["runs"][0]["status"] == "ok"
+    for token, said in (("", "needs a token"), (whole.token("another"), "may not")):
+        with whole.connect("command", token=token) as client, pytest.raises(qw.AccessDeniedError, match=said):
+            client.records(files, unit="g")
+
+
+@pytest.mark.parametrize(
+    ("service", "work"),
+    [("fragility", fragility), ("optimisation", retrofit), ("screening", screening), ("surrogate", training)],
+)
+def test_a_service_is_killed_while_its_job_waits_for_another(whole, project, service, work):
+    with project.midway(work) as job:
+        watch = job.watch()
+        next(watch)
+        project.holder(service, job).kill()
+        if len(whole.of(service)) == 1:
+            whole.start()
+        until(lambda: any(r.logged(event="job started", job=job.name, attempt=2) for r in whole.of(service)))
+    assert list(watch)[-1].state == "succeeded"
+
+
+def test_the_records_service_is_killed_while_it_computes(whole, project):
+    (records,), elsewhere = whole.of("records"), whole.of("screening")[0].address
+    with qw.connect(elsewhere, token=whole.token(project.name), tls_ca=whole.authority) as onlooker:
+        job = synthesis(project.client, None)
+        seen = onlooker.job(job.name)
+        inch_forward(lambda: [records.process], lambda: seen.status().done, seen)
+    records.kill()
+    whole.start()
+    project.check(job, synthesis)
+    assert records.logged(event="job succeeded", job=job.name, attempt=2)
+
+
+def test_the_analysis_service_is_killed_and_its_successor_goes_on_from_the_stored_batches(whole, project):
+    (analysis,) = whole.of("analysis")
+    with project.midway():
+        analysis.kill()
+        whole.start()
+    assert 0 < analysis.counted("quakeward_analyses_total") < RECORDS * LEVELS
+
+
+def test_a_ray_node_is_lost(whole, project):
+    with project.midway():
+        whole.ray.kill_node(whole.ray.raylets[0])
+
+
+def test_the_ray_head_is_lost(whole, project):
+    with project.midway() as job:
+        whole.ray.ask("kill_head")
+        until(lambda: "Waiting" in job.status().stage, job.status, patience_s=200)
+        whole.ray.kill()
+        whole.start(workers=2)
+
+
+def test_the_leader_of_three_nats_nodes_is_lost(whole, project):
+    with project.midway():
+        streams = whole.nats.streams()
+        assert [(s["config"]["num_replicas"], len(s["cluster"]["replicas"])) for s in streams.values()] == [
+            (3, 2)
+        ] * 4
+        whole.nats.nodes[streams[f"KV_{JOBS}"]["cluster"]["leader"]].kill()
+
+
+def test_all_of_nats_is_killed_and_started_again(whole, project):
+    with project.midway():
+        for node in whole.nats.nodes.values():
+            node.kill()
+        until(lambda: not any(replica.is_serving() for replica in whole.replicas))
+        assert all(replica.is_serving("liveness") for replica in whole.replicas)
+        whole.start()
+
+
+def test_the_store_is_down_for_a_while(whole, project):
+    (analysis,) = whole.of("analysis")
+    with project.midway() as job:
+        whole.s3.kill()
+        send(signal.SIGCONT, whole.ray.workers())
+        trace = job.name.rpartition("/")[2]
+        # More tries than a job has attempts.
+        until(lambda: len(analysis.logged(event="job waits out an outage", trace=trace)) > 4, patience_s=200)
+        whole.start()
+
+
+def test_duplicate_and_senseless_messages_change_nothing(whole, project):
+    async def publish(bus):
+        for status in statuses:
+            service, lane = ("analysis", "asked") if status.requester else ("fragility", "direct")
+            command = JobCommand(operation=status.name).SerializeToString()
+            for data in (command, command, b"\xff no command"):
+                await bus.streams.publish(command_subject(service, lane, project.name, "copy"), data)
+
+    (analysis,) = whole.of("analysis")
+    before = analysis.counted("quakeward_analyses_total")
+    with project.midway():
+        statuses = list(project.client.jobs())
+        on_the_bus(whole, publish)
+        until(lambda: not project.messages(COMMANDS, command_subject("*", "*", project.name, "copy")))
+    assert analysis.counted("quakeward_analyses_total") - before == RECORDS * LEVELS
+
+
+def test_a_job_that_always_fails_ends_with_its_reason_and_holds_up_no_other(whole, project):
+    name = "projects/poisoned/operations/one"
+    request = Artefacts(whole.store, "poisoned").put(b"\xff no request", "bytes", provenance())
+    status = {"name": name, "task": "sweep", "state": JOB_STATE_QUEUED, "create_time": {}, "update_time": {}}
+
+    async def submit(bus):
+        record = JobRecord(service="analysis", request=request, status=status)
+        await bus.jobs.create("operations.poisoned.one", record.SerializeToString())
+        subject = command_subject("analysis", "direct", "poisoned", "one")
+        await bus.streams.publish(subject, JobCommand(operation=name).SerializeToString())
+
+    on_the_bus(whole, submit)
+    project.check(fragility(project.client, project.records))
+    with (
+        whole.connect("poisoned") as client,
+        pytest.raises(qw.QuakewardError, match="failed 4 times with DecodeError"),
+    ):
+        client.job(name).result()
+    until(lambda: not project.messages(COMMANDS, command_subject("*", "*", "poisoned")))
+
+
+def test_damaged_artefacts_are_found_by_their_checksums_and_computed_again(whole, project):
+    result = fragility(project.client, project.records).result()
+    entries = [entry.key for entry in whole.store.walk(f"projects/{project.name}/artefacts")]
+    tables = [key for key in entries if whole.store.read(key).startswith(b"PAR1")]
+    assert result.study.runs_table in tables and len(tables) > 4
+    for key in {result.study.runs_table, *tables[:2]}:
+        data = whole.store.read(key)
+        whole.store.write(key, data[:100] + bytes([data[100] ^ 1]) + data[101:])
+    again = fragility(project.client, project.records).result()
+    assert comparable(again, project.name) == project.undisturbed(fragility)
+    assert sum(replica.counted("quakeward_damaged_artefacts_total") for replica in whole.replicas) >= 3
+    assert project.client.artefact(again.study.runs_table).startswith(b"PAR1")
+
+    whole.store.write(project.records[0].waveform, b"rot")
+    with pytest.raises(qw.QuakewardError, match="is damaged"):
+        project.client.history(MODEL, project.records[:1])
+
+
+def test_sigterm_lets_a_replica_finish_its_job_and_sends_new_ones_to_the_other(whole, project):
+    with project.midway() as job:
+        leaving = project.holder("fragility", job)
+        leaving.process.terminate()
+        until(lambda: not leaving.is_serving())
+        with whole.connect("meanwhile") as other:
+            table = qw.IdaTable(states=[{"state": "s", "intensities_g": [0.5, 0.7, 1.1]}])
+            for seed in range(4):
+                other.fit(table, fit=qw.FitOptions(resamples=0, seed=seed))
+        assert leaving.is_serving("liveness")
+    until(lambda: not leaving.child.alive)
+    assert leaving.logged(event="job succeeded", job=job.name, attempt=1)
+    assert not [entry for entry in leaving.logged(event="job started") if "meanwhile" in entry["job"]]
+
+
+def test_cancel_frees_the_workers(whole, project):
+    job = project.client.start_fragility(MODEL, project.records, options=ENDLESS)
+
+    def busy():
+        found = matching(
+            [p for worker in whole.ray.workers() for p in worker.children(True)], "opensees_process"
+        )
+        return found if len(found) == 2 and job.status().stage == "Running time histories" else None
+
+    processes = until(busy, patience_s=300)
+    spent = [process.cpu_times().user for process in processes]
+    until(
+        lambda: all(p.cpu_times().user > max(at + 0.3, 1.5) for p, at in zip(processes, spent, strict=True)),
+        patience_s=300,
+    )
+    job.cancel()
+    until(lambda: not any(process.is_running() for process in processes), patience_s=30)
+    until(lambda: whole.ray.ask("cores_wanted") == 0)
+    assert {status.state for status in project.client.jobs() if status.task != "modal"} == {"cancelled"}
+
+
+def test_a_small_job_is_not_starved_by_a_regional_run(whole, project, files):
+    with (region := Project(whole, files, None)).client as client:
+        scales = [0.05 + step / 4000 for step in range(6000)]
+        runs = [client.start_history(MODEL, region.records, scales=scales[n:]) for n in range(3)]
+        try:
+            for run in runs:
+                next(status for status in run.watch() if status.done)
+            project.check(fragility(project.client, project.records))
+            assert [run.status().state for run in runs] == ["running"] * 3
+        finally:
+            for run in runs:
+                run.cancel()
+
+
+def test_the_metrics_pass_promtool_and_keda_finds_its_consumers(whole):
+    for replica in whole.replicas:
+        page = fetch(replica.metrics, "/metrics")
+        subprocess.run([tool("promtool"), "check", "metrics"], input=page, text=True, check=True)
+        assert f'quakeward_queue_depth{{service="{replica.service}"}} ' in page
+    consumers = {each["name"] for each in whole.nats.streams()[COMMANDS]["consumer_detail"]}
+    assert consumers == {f"{service}-{lane}" for service in SERVICES for lane in ("direct", "asked")}
+
+
+def test_ray_refuses_a_wrong_token(whole, tmp_path):
+    async def use(workers):
+        with closing(workers):
+            await workers.perform(
+                ModalWork(model=qw.load_model(MODEL), options=qw.AnalysisOptions(engine="native"))
+            )
+
+    with pytest.raises(qw.UnavailableError, match="Ray did not start"):
+        asyncio.run(
+            use(RayWorkers(Settings.load(home=tmp_path, **whole.ray.settings | {"ray_token": "wrong"})))
+        )
+    assert "authentication" in (tmp_path / "logs/ray.log").read_text().lower()
+
+
+def test_no_secret_is_in_any_log_and_nothing_left_loopback(whole):
+    logs = [*whole.folder.rglob("*.log"), *whole.ray.home.rglob("logs/*.*")]
+    assert len(logs) > 30
+    secrets = [whole.secrets[name] for name in whole.secrets if name != "S3_ACCESS_KEY"] + ["qw_"]
+    assert [(log, s) for log in logs for s in secrets if s in log.read_text(errors="replace")] == []
+
+    hosts = set()
+    for process in (process for server in whole.servers for process in server.family()):
+        with suppress(psutil.NoSuchProcess):
+            hosts |= {end.ip for c in process.net_connections() for end in (c.laddr, c.raddr) if end}
+    assert {host.removeprefix("::ffff:") for host in hosts} - {"::1"} == {"127.0.0.1"}
