@@ -1,0 +1,157 @@
+"""Many clients at once on the deployed topology, and how far adding workers goes. All of it is on loopback.
+
+LOAD_FRACTION=0.1 makes each part a tenth as large, to try it out.
+"""
+
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+
+import quakeward
+from benchmarks.measure import EXAMPLES, Row, duration
+
+FRACTION = float(os.environ.get("LOAD_FRACTION", 1))
+CLIENTS, JOBS_EACH = max(round(50 * FRACTION), 2), 20
+OPENSEES_RECORDS, BATCHES = max(round(44 * FRACTION), 4), max(round(400 * FRACTION), 20)
+_LONGEST_JOB_S = 600
+
+
+def run() -> Iterator[Row]:
+    sys.path.insert(0, str(EXAMPLES.parent / "tests"))
+    from institution import Institution
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Institution(Path(folder), ("records", "analysis"), workers=2) as whole,
+    ):
+        whole.start(workers=1)
+        yield _speed_up(whole)
+        yield from _many_clients(whole)
+        yield from _cost_of_a_batch(whole)
+
+
+def _parts(whole: Any) -> dict[str, list[psutil.Process]]:
+    workers = [p for raylet in whole.ray.raylets for p in (raylet, *raylet.children(recursive=True))]
+    service, *driver = whole.of("analysis")[0].family()
+    return {
+        "analysis service": [service],
+        "its Ray driver": driver,
+        "Ray head": [process for process in whole.ray.family() if process not in workers],
+        "Ray workers": workers,
+        "NATS": [process for node in whole.nats.nodes.values() for process in node.family()],
+        "S3": whole.s3.family(),
+        "gateway": whole.gateway.family(),
+    }
+
+
+def _total(processes: Sequence[psutil.Process], measure: Any) -> float:
+    total = 0.0
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            total += measure(process)
+    return total
+
+
+def _speed_up(whole: Any) -> Row:
+    """Each run is in a new project, so that none is answered from the store."""
+    model, options = EXAMPLES / "storeys-3.toml", quakeward.AnalysisOptions(engine="opensees")
+
+    def timed(project: str, count: int) -> tuple[float, Any]:
+        with whole.connect(project) as client:
+            records, start = client.records("p695-far-field")[:count], time.perf_counter()
+            runs = client.history(model, records, scales=[0.5, 1.0, 1.5], options=options).runs
+        return time.perf_counter() - start, runs
+
+    timed("warm-one", 1)
+    one, expected = timed("one", OPENSEES_RECORDS)
+    whole.start(workers=2)
+    timed("warm-two", min(OPENSEES_RECORDS, 12))
+    two, runs = timed("two", OPENSEES_RECORDS)
+    if runs != expected:
+        raise SystemExit("Two workers gave other results than one.")
+    measured = f"{one / two:.2f} times ({one:.1f} s against {two:.1f} s)"
+    return Row(
+        f"From one Ray worker to two, {len(runs)} OpenSees runs", measured, "1.7 times", one / two >= 1.7
+    )
+
+
+def _many_clients(whole: Any) -> Iterator[Row]:
+    """Each client submits a time history, waits for it, and submits the next. No two jobs are the same."""
+    model = quakeward.load_model(EXAMPLES / "oscillator.toml")
+    with whole.connect("load") as client:
+        records = client.records("p695-far-field")[:1]
+        scales = np.linspace(0.5, 1.5, CLIENTS * JOBS_EACH).tolist()
+        expected = [run.peak_drift for run in client.history(model, records, scales=scales).runs]
+
+    def submit(number: int) -> list[tuple[float, float]]:
+        times = []
+        with whole.connect("load") as client:
+            for index in range(number, len(scales), CLIENTS):
+                start = time.perf_counter()
+                job = client.start_history(model, records, scales=[scales[index]])
+                accepted = time.perf_counter()
+                with suppress(quakeward.QuakewardError, TimeoutError):
+                    if job.result(timeout_s=_LONGEST_JOB_S).runs[0].peak_drift == expected[index]:
+                        times.append((accepted - start, time.perf_counter() - start))
+        return times
+
+    parts, peak_mb, start = _parts(whole), dict[str, float](), time.perf_counter()
+    with ThreadPoolExecutor(CLIENTS) as clients:
+        futures = [clients.submit(submit, number) for number in range(CLIENTS)]
+        while not all(future.done() for future in futures):
+            for name, processes in parts.items():
+                held = _total(processes, lambda process: process.memory_info().rss) / 1e6
+                peak_mb[name] = max(held, peak_mb.get(name, 0))
+            time.sleep(0.5)
+    seconds, times = time.perf_counter() - start, np.array([each for f in futures for each in f.result()])
+    with whole.connect("load") as client:
+        listed = sum(1 for _ in client.jobs()) - 1
+    yield Row(
+        f"{CLIENTS} clients, {len(scales):,} small jobs, through the gateway",
+        f"{len(times):,} right of {listed:,} listed, {len(times) / seconds:.1f} a second",
+        "None lost",
+        len(times) == listed == len(scales),
+    )
+    for name, column in (("accepted", times[:, 0]), ("answered", times[:, 1])):
+        percentiles = ", ".join(map(duration, np.percentile(column, (50, 95, 99))))
+        yield Row(f"Until a job is {name}: 50th, 95th and 99th percentile", percentiles)
+    yield Row("Peak resident memory, MB", ", ".join(f"{name} {mb:.0f}" for name, mb in peak_mb.items()))
+
+
+def _cost_of_a_batch(whole: Any) -> Iterator[Row]:
+    """Processor time outside the workers. A part that spends t on a batch of T can feed T / t workers."""
+    with whole.connect("batches") as client:
+        records = client.records("p695-far-field")
+        parts = _parts(whole)
+
+        def spent() -> dict[str, float]:
+            return {name: _total(each, lambda p: sum(p.cpu_times()[:2])) for name, each in parts.items()}
+
+        # Long enough to be cut into full batches. Idle servers also spend, so their rate is taken off.
+        scales = np.linspace(0.2, 2, 10 * BATCHES).tolist()
+        before = spent()
+        time.sleep(5)
+        idle = {name: (value - before[name]) / 5 for name, value in spent().items()}
+        before, start = spent(), time.perf_counter()
+        job = client.start_ensemble_sweep([EXAMPLES / "storeys-3.toml"], records, scales=scales)
+        batches = max(status.total for status in job.watch())
+        seconds, after = time.perf_counter() - start, spent()
+        job.result()
+    each = {name: max(after[name] - before[name] - idle[name] * seconds, 0) / batches for name in parts}
+    work = each.pop("Ray workers")
+    costs = ", ".join(f"{name} {cost * 1e3:.1f}" for name, cost in each.items())
+    yield Row(f"Processor time for each of {batches} batches of {duration(work)}, ms", costs)
+    replica, head = max(each["analysis service"], each["its Ray driver"]), each["Ray head"]
+    yield Row(
+        "Workers that can be kept busy at that cost (an estimate)",
+        f"{work / replica:,.0f} by each analysis replica, {work / head:,.0f} by a core of the Ray head",
+    )
