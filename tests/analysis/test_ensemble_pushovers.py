@@ -42,7 +42,7 @@ def test_variations_follow_the_closed_form_and_a_refused_one_stops_no_other(clie
     result, table = push(
         client,
         models=[OSCILLATOR],
-        keys=["strength_ratio", "period_s"],
+        paths=["strength_ratio", "period_s"],
         variations=[{"values": [strength, 0.5]} for strength in strengths.tolist()],
         roof_m=[0.001, 0.3, 0.6],
     )
@@ -56,4 +56,4 @@ def test_variations_follow_the_closed_form_and_a_refused_one_stops_no_other(clie
 
 def test_a_key_that_the_model_lacks_is_refused(client):
     with pytest.raises(InputError, match="'mass' is no numeric key"):
-        push(client, models=[OSCILLATOR], keys=["mass"], variations=[{"values": [1.0]}])
+        push(client, models=[OSCILLATOR], paths=["mass"], variations=[{"values": [1.0]}])

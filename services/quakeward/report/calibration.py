@@ -122,7 +122,7 @@ def _parameters(result: CalibrationResult) -> Table:
 
 
 def _parameters_csv(result: CalibrationResult) -> Table:
-    keys = [key for key in CalibratedParameter.model_fields if key not in ("keys", "confounded_with")]
+    keys = [key for key in CalibratedParameter.model_fields if key not in ("paths", "confounded_with")]
     return Table(csv_columns(*keys), [[getattr(p, key) for key in keys] for p in result.parameters])
 
 

@@ -377,7 +377,7 @@ class CalibratedParameter(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     NAME_FIELD_NUMBER: _builtins.int
-    KEYS_FIELD_NUMBER: _builtins.int
+    PATHS_FIELD_NUMBER: _builtins.int
     IS_FACTOR_FIELD_NUMBER: _builtins.int
     LOW_FIELD_NUMBER: _builtins.int
     HIGH_FIELD_NUMBER: _builtins.int
@@ -408,7 +408,7 @@ class CalibratedParameter(_message.Message):
     identifiable: _builtins.bool
     """False if a markedly different value fits about as well. Absent if there was no search."""
     @_builtins.property
-    def keys(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def paths(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def confounded_with(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The parameters that make up for that difference."""
@@ -417,7 +417,7 @@ class CalibratedParameter(_message.Message):
         self,
         *,
         name: _builtins.str = ...,
-        keys: _abc.Iterable[_builtins.str] | None = ...,
+        paths: _abc.Iterable[_builtins.str] | None = ...,
         is_factor: _builtins.bool = ...,
         low: _builtins.float = ...,
         high: _builtins.float = ...,
@@ -432,7 +432,7 @@ class CalibratedParameter(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_identifiable", b"_identifiable", "_initial", b"_initial", "identifiable", b"identifiable", "initial", b"initial"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_identifiable", b"_identifiable", "_initial", b"_initial", "at_bound", b"at_bound", "confounded_with", b"confounded_with", "frequency_sensitivity", b"frequency_sensitivity", "high", b"high", "identifiable", b"identifiable", "initial", b"initial", "is_factor", b"is_factor", "keys", b"keys", "low", b"low", "name", b"name", "rank", b"rank", "sensitivity", b"sensitivity", "value", b"value"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_identifiable", b"_identifiable", "_initial", b"_initial", "at_bound", b"at_bound", "confounded_with", b"confounded_with", "frequency_sensitivity", b"frequency_sensitivity", "high", b"high", "identifiable", b"identifiable", "initial", b"initial", "is_factor", b"is_factor", "low", b"low", "name", b"name", "paths", b"paths", "rank", b"rank", "sensitivity", b"sensitivity", "value", b"value"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__identifiable: _TypeAlias = _typing.Literal["identifiable"]  # noqa: Y015
     _WhichOneofArgType__identifiable: _TypeAlias = _typing.Literal["_identifiable", b"_identifiable"]  # noqa: Y015

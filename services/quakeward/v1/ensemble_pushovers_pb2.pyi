@@ -25,14 +25,14 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class RunEnsemblePushoverRequest(_message.Message):
-    """Each of `models`, or else the one model with its `keys` set to the values of each of `variations`."""
+    """Each of `models`, or else the one model with the keys at `paths` set as in each of `variations`."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     PARENT_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     MODELS_FIELD_NUMBER: _builtins.int
-    KEYS_FIELD_NUMBER: _builtins.int
+    PATHS_FIELD_NUMBER: _builtins.int
     VARIATIONS_FIELD_NUMBER: _builtins.int
     PUSH_FIELD_NUMBER: _builtins.int
     ROOF_M_FIELD_NUMBER: _builtins.int
@@ -48,7 +48,7 @@ class RunEnsemblePushoverRequest(_message.Message):
     @_builtins.property
     def models(self) -> _containers.RepeatedCompositeFieldContainer[_model_pb2.Model]: ...
     @_builtins.property
-    def keys(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+    def paths(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Paths of numeric keys, which count from 1, such as "storeys.1.mass_t"."""
 
     @_builtins.property
@@ -67,7 +67,7 @@ class RunEnsemblePushoverRequest(_message.Message):
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
         models: _abc.Iterable[_model_pb2.Model] | None = ...,
-        keys: _abc.Iterable[_builtins.str] | None = ...,
+        paths: _abc.Iterable[_builtins.str] | None = ...,
         variations: _abc.Iterable[Global___ModelVariation] | None = ...,
         push: _structural_pb2.Push | None = ...,
         roof_m: _abc.Iterable[_builtins.float] | None = ...,
@@ -77,7 +77,7 @@ class RunEnsemblePushoverRequest(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "push", b"push"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["by_storey", b"by_storey", "keys", b"keys", "models", b"models", "modes", b"modes", "options", b"options", "parent", b"parent", "push", b"push", "request_id", b"request_id", "roof_m", b"roof_m", "variations", b"variations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["by_storey", b"by_storey", "models", b"models", "modes", b"modes", "options", b"options", "parent", b"parent", "paths", b"paths", "push", b"push", "request_id", b"request_id", "roof_m", b"roof_m", "variations", b"variations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -85,7 +85,7 @@ Global___RunEnsemblePushoverRequest: _TypeAlias = RunEnsemblePushoverRequest  # 
 
 @_typing.final
 class ModelVariation(_message.Message):
-    """One value for each key."""
+    """One value for each path."""
 
     DESCRIPTOR: _descriptor.Descriptor
 

@@ -167,7 +167,7 @@ class CalibratedParameter(Schema):
     """
 
     name: str
-    keys: tuple[str, ...]
+    paths: tuple[str, ...]
     is_factor: bool = False
     low: float
     high: float

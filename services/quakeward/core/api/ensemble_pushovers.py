@@ -20,13 +20,13 @@ class ModelVariation(Schema):
 
 
 class RunEnsemblePushoverRequest(Schema):
-    """Each of `models`, or else the one model with its `keys` set to the values of each of `variations`.
+    """Each of `models`, or else the one model with the keys at `paths` set as in each of `variations`.
 
     Variations are far cheaper to send and to check than whole models.
     """
 
     models: Models
-    keys: tuple[KeyName, ...] = ()
+    paths: tuple[KeyName, ...] = ()
     variations: Annotated[tuple[ModelVariation, ...], Field(max_length=MOST_MODELS)] = ()
     push: Push = Push()
     roof_m: Annotated[tuple[NonNegative, ...], Field(max_length=2000)] = ()
@@ -49,16 +49,16 @@ class RunEnsemblePushoverRequest(Schema):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.keys or self.variations) and not (self.keys and self.variations and len(self.models) == 1):
+        if (self.paths or self.variations) and not (self.paths and self.variations and len(self.models) == 1):
             raise InvalidValueError(
                 "variations are of the keys of one model",
-                "Give one model, keys and variations.",
+                "Give one model, paths and variations.",
                 "variations",
             )
         for index, variation in enumerate(self.variations):
-            if len(variation.values) != len(self.keys):
+            if len(variation.values) != len(self.paths):
                 raise InvalidValueError(
-                    f"there are {len(variation.values)} values for {len(self.keys)} keys",
+                    f"there are {len(variation.values)} values for {len(self.paths)} paths",
                     "Give one for each.",
                     *("variations", index),
                 )

@@ -37,7 +37,7 @@ def parameters(
         found.append(
             CalibratedParameter(
                 name=parameter.name,
-                keys=[str(key) for key in parameter.keys],
+                paths=[str(key) for key in parameter.keys],
                 is_factor=parameter.is_factor,
                 low=parameter.low,
                 high=parameter.high,

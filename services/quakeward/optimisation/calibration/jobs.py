@@ -69,7 +69,7 @@ class _Trying:
     async def table(self, designs: Floats, *, with_modes: bool) -> tuple[PushoverTable, list[str]]:
         asked = RunEnsemblePushoverRequest(
             models=[self.space.model],
-            keys=[str(key) for key in self.space.keys],
+            paths=[str(key) for key in self.space.keys],
             variations=[{"values": self.space.key_values(design)} for design in designs],
             push=self.push,
             roof_m=self.target.curve.roof_m.tolist(),

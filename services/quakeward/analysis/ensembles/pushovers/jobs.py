@@ -64,12 +64,12 @@ async def run(
 
 
 def _keys(request: RunEnsemblePushoverRequest) -> list[NumericKey]:
-    known = {str(key): key for key in numeric_keys(request.models[0])} if request.keys else {}
-    for index, name in enumerate(request.keys):
-        if name not in known or name in request.keys[:index]:
+    known = {str(key): key for key in numeric_keys(request.models[0])} if request.paths else {}
+    for index, name in enumerate(request.paths):
+        if name not in known or name in request.paths[:index]:
             raise InputError(
                 f"'{name}' is {'given twice' if name in known else 'no numeric key of the model'}",
                 "Give each key once, by its whole path, such as storeys.1.mass_t.",
-                place=f"keys.{index + 1}",
+                place=f"paths.{index + 1}",
             )
-    return [known[name] for name in request.keys]
+    return [known[name] for name in request.paths]
