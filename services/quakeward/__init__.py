@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
+# Any other name in lower case is left to Python, which may be looking for a module.
+_FUNCTIONS = ("connect", "frame_of", "load_model", "load_surveys", "read_hazard", "read_inventory")
+
 # gRPC reads these once, when it is imported. Its own messages would land in the user's terminal.
 os.environ.setdefault("GRPC_VERBOSITY", "NONE")
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
@@ -20,7 +23,7 @@ os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 
 def __getattr__(name: str) -> Any:
     """Loads the public names on first use, so that the command and the workers start quickly."""
-    if name == "__all__" or name in ("connect", "load_model") or name[0].isupper():
+    if name == "__all__" or name in _FUNCTIONS or name[0].isupper():
         return getattr(importlib.import_module("quakeward.public"), name)
     raise AttributeError(f"module 'quakeward' has no attribute '{name}'")
 

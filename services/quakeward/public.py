@@ -13,13 +13,48 @@ from quakeward.core.api.analysis import (
     ScriptResult,
 )
 from quakeward.core.api.assessment import CapacitySpectrum
+from quakeward.core.api.behaviour_factor import (
+    BehaviourFactorConstants,
+    BehaviourFactorDatabankResult,
+    BehaviourFactorFitResult,
+    BehaviourFactorPrediction,
+    BehaviourFactorTable,
+)
+from quakeward.core.api.calibration import CalibrationResult, MeasuredMode, TargetCurve, VariedKeys
 from quakeward.core.api.capacity import ComparisonResult
+from quakeward.core.api.capacity_network import CapacityPrediction, CapacityTrainingResult
+from quakeward.core.api.ensembles import EnsembleIdaResult, EnsembleSweepResult
 from quakeward.core.api.fragility import FitOptions, FragilityCurve, FragilityResult
+from quakeward.core.api.hazard import (
+    CurveHazard,
+    HazardCurves,
+    HazardSites,
+    ScenarioHazard,
+    ShakingField,
+    SpectrumHazard,
+)
+from quakeward.core.api.inventory import ClassCapacity, CodeEra, Inventory, InventoryColumn, InventoryModel
 from quakeward.core.api.jobs import JobStatus
 from quakeward.core.api.library import LibraryRecord
+from quakeward.core.api.networks import NetworkCard
 from quakeward.core.api.observations import CloudTable, IdaTable, StripesTable
 from quakeward.core.api.records import MeasuresResult, Record, RecordsResult, Spectra
+from quakeward.core.api.response_network import (
+    ResponsePrediction,
+    ResponseSweepResult,
+    ResponseTrainingResult,
+)
+from quakeward.core.api.retrofit import (
+    DamperBay,
+    DesignLevel,
+    HystereticDampers,
+    RetrofitResult,
+    ViscousDampers,
+)
+from quakeward.core.api.screening import ScreeningResult
 from quakeward.core.api.selection import SelectionResult
+from quakeward.core.api.surveys import SurveyAnalysisResult
+from quakeward.core.design_spectra import Asce7Spectrum, Eurocode8Spectrum, TableSpectrum
 from quakeward.core.errors import (
     InputError,
     JobCancelledError,
@@ -28,38 +63,68 @@ from quakeward.core.errors import (
     QuakewardWarning,
     UnavailableError,
 )
+from quakeward.core.hazard.reading import read_hazard
+from quakeward.core.inventory.reading import read_inventory
 from quakeward.core.models import Frame, Model
 from quakeward.core.models.files import load_model
 from quakeward.core.models.hysteresis import Bilinear, Degrading
 from quakeward.core.models.oscillator import Oscillator
 from quakeward.core.models.storeys import Storey, Storeys
 from quakeward.core.refusals import AccessDeniedError, LimitError
+from quakeward.core.surveys import Survey
+from quakeward.core.surveys.files import load_surveys
+from quakeward.core.surveys.generator import frame_of
 
 __all__ = [
     "AccessDeniedError",
     "AnalysisOptions",
+    "Asce7Spectrum",
+    "BehaviourFactorConstants",
+    "BehaviourFactorDatabankResult",
+    "BehaviourFactorFitResult",
+    "BehaviourFactorPrediction",
+    "BehaviourFactorTable",
     "Bilinear",
+    "CalibrationResult",
+    "CapacityPrediction",
     "CapacitySpectrum",
+    "CapacityTrainingResult",
+    "ClassCapacity",
     "Client",
     "CloudTable",
+    "CodeEra",
     "ComparisonResult",
+    "CurveHazard",
+    "DamperBay",
     "Degrading",
+    "DesignLevel",
+    "EnsembleIdaResult",
+    "EnsembleSweepResult",
+    "Eurocode8Spectrum",
     "FitOptions",
     "FragilityCurve",
     "FragilityResult",
     "Frame",
+    "HazardCurves",
+    "HazardSites",
     "HistoryResult",
+    "HystereticDampers",
     "IdaTable",
     "InputError",
+    "Inventory",
+    "InventoryColumn",
+    "InventoryModel",
     "Job",
     "JobCancelledError",
     "JobStatus",
     "Library",
     "LibraryRecord",
     "LimitError",
+    "MeasuredMode",
     "MeasuresResult",
     "ModalResult",
     "Model",
+    "NetworkCard",
     "NotFoundError",
     "Oscillator",
     "PushoverResult",
@@ -68,13 +133,31 @@ __all__ = [
     "Record",
     "RecordsResult",
     "ReductionResult",
+    "ResponsePrediction",
+    "ResponseSweepResult",
+    "ResponseTrainingResult",
+    "RetrofitResult",
+    "ScenarioHazard",
+    "ScreeningResult",
     "ScriptResult",
     "SelectionResult",
+    "ShakingField",
     "Spectra",
+    "SpectrumHazard",
     "Storey",
     "Storeys",
     "StripesTable",
+    "Survey",
+    "SurveyAnalysisResult",
+    "TableSpectrum",
+    "TargetCurve",
     "UnavailableError",
+    "VariedKeys",
+    "ViscousDampers",
     "connect",
+    "frame_of",
     "load_model",
+    "load_surveys",
+    "read_hazard",
+    "read_inventory",
 ]
