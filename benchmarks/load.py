@@ -131,6 +131,7 @@ def _cost_of_a_batch(whole: Any) -> Iterator[Row]:
     """Processor time outside the workers. A part that spends t on a batch of T can feed T / t workers."""
     with whole.connect("batches") as client:
         records = client.records("p695-far-field")
+        client.ensemble_sweep([EXAMPLES / "storeys-3.toml"], records, scales=[1.0] * 8)  # loads the libraries
         parts = _parts(whole)
 
         def spent() -> dict[str, float]:

@@ -3,6 +3,7 @@
 import asyncio
 import io
 import json
+import time
 from contextlib import asynccontextmanager
 
 import pytest
@@ -388,3 +389,21 @@ def test_the_workers_go_to_the_job_that_has_the_fewest_of_them():
 
     asyncio.run(main())
     assert (sorted(order[:6]), len(order)) == (list("RRRRss"), 22)
+
+
+@in_a_loop
+async def test_a_cancellation_is_never_lost_in_a_call_to_the_bus(world):
+    async with world.replica() as runtime:
+        name = (await runtime.operations.submit("p", "toy", request())).status.name
+
+        async def keep_reading():
+            while True:
+                await runtime.operations.get(name)
+
+        for turns in range(20):  # at one of them, the answer and the cancellation come together
+            reader = asyncio.create_task(keep_reading())
+            for _ in range(turns):
+                time.sleep(0.005)  # noqa: ASYNC251 (the server answers while the loop stands still)
+                await asyncio.sleep(0)
+            reader.cancel()
+            assert (await asyncio.wait([reader], timeout=10))[0], turns

@@ -5,11 +5,13 @@ import contextlib
 import json
 import ssl
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import nats.errors
 from nats.aio.client import Client
+from nats.aio.msg import Msg
 from nats.js import JetStreamContext, api
 from nats.js.errors import APIError
 from nats.js.kv import KeyValue
@@ -41,6 +43,31 @@ def event_subject(project: str, service: str, event: str) -> str:
     return f"quakeward.v1.{project}.{service}.{event}"
 
 
+class _Connection(Client):
+    """nats-py, and Python 3.11's wait_for under it, drop a cancellation that comes with an answer. The job
+    that was cancelled would run on, and whatever waits for its end would hang.
+    """
+
+    async def request(self, *args: Any, **kwargs: Any) -> Msg:
+        with _keeping_cancellations():
+            return await super().request(*args, **kwargs)
+
+    async def _flush_pending(self, force_flush: bool = False) -> Any:
+        with _keeping_cancellations():
+            return await super()._flush_pending(force_flush)
+
+
+@contextlib.contextmanager
+def _keeping_cancellations() -> Iterator[None]:
+    task = asyncio.current_task()
+    before = task.cancelling() if task else 0
+    try:
+        yield
+    finally:
+        if task and task.cancelling() > before:
+            raise asyncio.CancelledError
+
+
 @dataclass(frozen=True)
 class Bus:
     connection: Client
@@ -58,7 +85,7 @@ class Bus:
             log.warning("bus error", error=repr(error))
 
         while True:
-            connection = Client()
+            connection = _Connection()
             try:
                 async with asyncio.timeout(max(deadline - time.monotonic(), 0.1)):
                     await connection.connect(url.split(","), error_cb=on_error, **options)

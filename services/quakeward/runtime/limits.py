@@ -12,7 +12,7 @@ def analyses_in(request: Schema) -> int:
 
     What it leaves open is counted when its job asks the analysis service, since that is a request too.
     """
-    fields = dict(request)
+    fields = vars(request)
     models = len(fields.get("models") or ()) or int(fields.get("model") is not None)
     records = fields.get("records")
     each = getattr(fields.get("scaling"), "runs_per_record", 0)
