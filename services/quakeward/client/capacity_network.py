@@ -1,7 +1,105 @@
-"""The client's methods for capacity network."""
+"""The client's methods for surveyed buildings and the capacity network."""
 
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from quakeward.client.arguments import FilePath, SpectrumLike, as_list, as_spectrum
 from quakeward.client.calls import Calls
+from quakeward.client.jobs import Job
+from quakeward.client.requests import waiting
+from quakeward.core.api.analysis import AnalysisOptions
+from quakeward.core.api.capacity_network import (
+    DEFAULT_NETWORK,
+    CapacityPrediction,
+    CapacityTrainingResult,
+    PredictCapacityRequest,
+    TrainCapacityNetworkRequest,
+)
+from quakeward.core.api.surveys import RunSurveyAnalysisRequest, SurveyAnalysisResult
+from quakeward.core.surveys import Survey
+from quakeward.core.surveys.files import load_surveys
+from quakeward.v1.analysis_pb2_grpc import AnalysisServiceStub
+from quakeward.v1.surrogate_pb2_grpc import SurrogateServiceStub
+
+if TYPE_CHECKING:
+    from quakeward.core.units import Floats
+
+Surveys = Survey | FilePath | Sequence[Survey | FilePath]
+
+
+def as_surveys(given: Surveys) -> list[Survey]:
+    listed = as_list(given, "surveys", "Surveys, or the paths of survey files or tables")
+    return [
+        s for each in listed for s in (load_surveys(each) if isinstance(each, str | os.PathLike) else [each])
+    ]
 
 
 class CapacityNetworkCalls(Calls):
-    pass
+    def start_analyse_surveys(
+        self,
+        surveys: Surveys,
+        *,
+        spectrum: SpectrumLike | None = None,
+        options: AnalysisOptions | None = None,
+    ) -> Job[SurveyAnalysisResult]:
+        """The modes and pushovers of surveyed concrete buildings. `survey_results` reads the answer."""
+        return self._start(
+            AnalysisServiceStub(self._channel.grpc).RunSurveyAnalysis,
+            RunSurveyAnalysisRequest,
+            surveys=as_surveys(surveys),
+            spectrum=as_spectrum(spectrum),
+            options=options,
+        )
+
+    def start_train_capacity(
+        self,
+        name: str = DEFAULT_NETWORK,
+        *,
+        buildings: int | None = None,
+        seed: int = 0,
+        opensees_checks: int | None = None,
+        analyse_importance: bool = True,
+    ) -> Job[CapacityTrainingResult]:
+        """Build a databank of surveyed buildings, and train the capacity network on it."""
+        return self._start(
+            SurrogateServiceStub(self._channel.grpc).TrainCapacityNetwork,
+            TrainCapacityNetworkRequest,
+            name=name,
+            buildings=buildings,
+            seed=seed,
+            opensees_checks=opensees_checks,
+            analyse_importance=analyse_importance,
+        )
+
+    def start_predict_capacity(
+        self,
+        network: str,
+        surveys: Surveys | bytes,
+        *,
+        spectrum: SpectrumLike | None = None,
+        verify: bool = False,
+        options: AnalysisOptions | None = None,
+    ) -> Job[CapacityPrediction]:
+        """The same results from the network, with intervals. Bytes are a Parquet table of surveys."""
+        return self._start(
+            SurrogateServiceStub(self._channel.grpc).PredictCapacity,
+            PredictCapacityRequest,
+            network=network,
+            **(
+                {"surveys_table": surveys} if isinstance(surveys, bytes) else {"surveys": as_surveys(surveys)}
+            ),
+            spectrum=as_spectrum(spectrum),
+            verify=verify,
+            options=options,
+        )
+
+    def survey_results(self, result: SurveyAnalysisResult | CapacityPrediction) -> "dict[str, Floats]":
+        """The columns of a result's table, each with one entry a survey."""
+        from quakeward.core.surveys.results import SurveyResults
+
+        return SurveyResults.from_parquet(self.artefact(result.results_table)).columns
+
+    analyse_surveys = waiting(start_analyse_surveys)
+    train_capacity = waiting(start_train_capacity)
+    predict_capacity = waiting(start_predict_capacity)

@@ -8,6 +8,9 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
+from quakeward.v1 import design_spectra_pb2 as _design_spectra_pb2
+from quakeward.v1 import engines_pb2 as _engines_pb2
+from quakeward.v1 import networks_pb2 as _networks_pb2
 from quakeward.v1 import surveys_pb2 as _surveys_pb2
 import builtins as _builtins
 import sys
@@ -26,19 +29,49 @@ class TrainCapacityNetworkRequest(_message.Message):
 
     PARENT_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    BUILDINGS_FIELD_NUMBER: _builtins.int
+    SEED_FIELD_NUMBER: _builtins.int
+    OPENSEES_CHECKS_FIELD_NUMBER: _builtins.int
+    ANALYSE_IMPORTANCE_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
+    name: _builtins.str
+    """"capacity" unless given."""
+    buildings: _builtins.int
+    """The size of the databank; 10,000 unless given."""
+    seed: _builtins.int
+    opensees_checks: _builtins.int
+    """How many of its buildings OpenSees analyses again; 5 unless given."""
+    analyse_importance: _builtins.bool
+    """Ranks the inputs by true analyses as well as by the network. True unless given."""
     def __init__(
         self,
         *,
         parent: _builtins.str = ...,
         request_id: _builtins.str = ...,
+        name: _builtins.str = ...,
+        buildings: _builtins.int | None = ...,
+        seed: _builtins.int = ...,
+        opensees_checks: _builtins.int | None = ...,
+        analyse_importance: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_analyse_importance", b"_analyse_importance", "_buildings", b"_buildings", "_opensees_checks", b"_opensees_checks", "analyse_importance", b"analyse_importance", "buildings", b"buildings", "opensees_checks", b"opensees_checks"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_analyse_importance", b"_analyse_importance", "_buildings", b"_buildings", "_opensees_checks", b"_opensees_checks", "analyse_importance", b"analyse_importance", "buildings", b"buildings", "name", b"name", "opensees_checks", b"opensees_checks", "parent", b"parent", "request_id", b"request_id", "seed", b"seed"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__analyse_importance: _TypeAlias = _typing.Literal["analyse_importance"]  # noqa: Y015
+    _WhichOneofArgType__analyse_importance: _TypeAlias = _typing.Literal["_analyse_importance", b"_analyse_importance"]  # noqa: Y015
+    _WhichOneofReturnType__buildings: _TypeAlias = _typing.Literal["buildings"]  # noqa: Y015
+    _WhichOneofArgType__buildings: _TypeAlias = _typing.Literal["_buildings", b"_buildings"]  # noqa: Y015
+    _WhichOneofReturnType__opensees_checks: _TypeAlias = _typing.Literal["opensees_checks"]  # noqa: Y015
+    _WhichOneofArgType__opensees_checks: _TypeAlias = _typing.Literal["_opensees_checks", b"_opensees_checks"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__analyse_importance) -> _WhichOneofReturnType__analyse_importance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__buildings) -> _WhichOneofReturnType__buildings | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__opensees_checks) -> _WhichOneofReturnType__opensees_checks | None: ...
 
 Global___TrainCapacityNetworkRequest: _TypeAlias = TrainCapacityNetworkRequest  # noqa: Y015
 
@@ -46,12 +79,21 @@ Global___TrainCapacityNetworkRequest: _TypeAlias = TrainCapacityNetworkRequest  
 class CapacityTrainingResult(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    CARD_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def card(self) -> _networks_pb2.NetworkCard: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     def __init__(
         self,
+        *,
+        card: _networks_pb2.NetworkCard | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["card", b"card"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["card", b"card", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -65,12 +107,27 @@ class PredictCapacityRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     NETWORK_FIELD_NUMBER: _builtins.int
     SURVEYS_FIELD_NUMBER: _builtins.int
+    SURVEYS_TABLE_FIELD_NUMBER: _builtins.int
+    SPECTRUM_FIELD_NUMBER: _builtins.int
+    VERIFY_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
     network: _builtins.str
-    """"capacity" unless given."""
+    """NAME or NAME@VERSION; "capacity" unless given."""
+    surveys_table: _builtins.bytes
+    verify: _builtins.bool
+    """Runs the true analyses too, with these options."""
     @_builtins.property
-    def surveys(self) -> _containers.RepeatedCompositeFieldContainer[_surveys_pb2.Survey]: ...
+    def surveys(self) -> _containers.RepeatedCompositeFieldContainer[_surveys_pb2.Survey]:
+        """Either surveys, or for speed a Parquet file with one row a survey, whose columns are a Survey's fields."""
+
+    @_builtins.property
+    def spectrum(self) -> _design_spectra_pb2.DesignSpectrum:
+        """Adds each building's demand, and its ratios to the capacities."""
+
+    @_builtins.property
+    def options(self) -> _engines_pb2.AnalysisOptions: ...
     def __init__(
         self,
         *,
@@ -78,10 +135,14 @@ class PredictCapacityRequest(_message.Message):
         request_id: _builtins.str = ...,
         network: _builtins.str = ...,
         surveys: _abc.Iterable[_surveys_pb2.Survey] | None = ...,
+        surveys_table: _builtins.bytes = ...,
+        spectrum: _design_spectra_pb2.DesignSpectrum | None = ...,
+        verify: _builtins.bool = ...,
+        options: _engines_pb2.AnalysisOptions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "spectrum", b"spectrum"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "parent", b"parent", "request_id", b"request_id", "surveys", b"surveys"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options", "parent", b"parent", "request_id", b"request_id", "spectrum", b"spectrum", "surveys", b"surveys", "surveys_table", b"surveys_table", "verify", b"verify"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -91,11 +152,22 @@ Global___PredictCapacityRequest: _TypeAlias = PredictCapacityRequest  # noqa: Y0
 class CapacityPrediction(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
+    NETWORK_FIELD_NUMBER: _builtins.int
     RESULTS_TABLE_FIELD_NUMBER: _builtins.int
+    ANALYSIS_FIELD_NUMBER: _builtins.int
+    ASSUMPTIONS_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     PROVENANCE_FIELD_NUMBER: _builtins.int
+    network: _builtins.str
+    """NAME@VERSION"""
     results_table: _builtins.str
     """A Parquet artefact with one row a survey. docs/surveys.md lists its columns."""
+    @_builtins.property
+    def analysis(self) -> _surveys_pb2.SurveyAnalysisResult:
+        """If the prediction was to be verified."""
+
+    @_builtins.property
+    def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
@@ -103,13 +175,16 @@ class CapacityPrediction(_message.Message):
     def __init__(
         self,
         *,
+        network: _builtins.str = ...,
         results_table: _builtins.str = ...,
+        analysis: _surveys_pb2.SurveyAnalysisResult | None = ...,
+        assumptions: _abc.Iterable[_builtins.str] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _artefacts_pb2.Provenance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["analysis", b"analysis", "provenance", b"provenance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance", "results_table", b"results_table", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["analysis", b"analysis", "assumptions", b"assumptions", "network", b"network", "provenance", b"provenance", "results_table", b"results_table", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -23,24 +23,25 @@ _sym_db = _symbol_database.Default()
 
 
 from quakeward.v1 import artefacts_pb2 as quakeward_dot_v1_dot_artefacts__pb2
+from quakeward.v1 import design_spectra_pb2 as quakeward_dot_v1_dot_design__spectra__pb2
 from quakeward.v1 import engines_pb2 as quakeward_dot_v1_dot_engines__pb2
 from quakeward.v1 import ensembles_pb2 as quakeward_dot_v1_dot_ensembles__pb2
 from quakeward.v1 import structural_pb2 as quakeward_dot_v1_dot_structural__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aquakeward/v1/surveys.proto\x12\x0cquakeward.v1\x1a\x1cquakeward/v1/artefacts.proto\x1a\x1aquakeward/v1/engines.proto\x1a\x1cquakeward/v1/ensembles.proto\x1a\x1dquakeward/v1/structural.proto\"\x83\x05\n\x06Survey\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\tx_spans_m\x18\x02 \x03(\x01\x12\x11\n\ty_spans_m\x18\x03 \x03(\x01\x12\x18\n\x10storey_heights_m\x18\x04 \x03(\x01\x12+\n\nfloor_span\x18\x05 \x01(\x0e\x32\x17.quakeward.v1.Direction\x12\x19\n\x11\x63oncrete_cube_mpa\x18\x06 \x01(\x01\x12\x17\n\x0fsteel_yield_mpa\x18\x07 \x01(\x01\x12\x12\n\ncolumn_x_m\x18\x08 \x01(\x01\x12\x12\n\ncolumn_y_m\x18\t \x01(\x01\x12\x17\n\x0f\x63olumn_bars_mm2\x18\n \x01(\x01\x12\x1d\n\x15\x63olumn_ties_mm2_per_m\x18\x0b \x01(\x01\x12\x14\n\x0c\x62\x65\x61m_depth_m\x18\x0c \x01(\x01\x12\x14\n\x0c\x62\x65\x61m_width_m\x18\r \x01(\x01\x12\x15\n\rbeam_bars_mm2\x18\x0e \x01(\x01\x12\x1b\n\x13\x62\x65\x61m_ties_mm2_per_m\x18\x0f \x01(\x01\x12\x15\n\x08live_kpa\x18\x10 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\x0ftapered_columns\x18\x11 \x01(\x08\x12\x14\n\x07\x63racked\x18\x12 \x01(\x08H\x01\x88\x01\x01\x12\x1c\n\x0fsecondary_beams\x18\x13 \x01(\x08H\x02\x88\x01\x01\x12\x19\n\x0crigid_floors\x18\x14 \x01(\x08H\x03\x88\x01\x01\x12\x19\n\x11seismic_detailing\x18\x15 \x01(\x08\x12\x32\n\x0fmissing_columns\x18\x16 \x03(\x0b\x32\x19.quakeward.v1.ColumnPlaceB\x0b\n\t_live_kpaB\n\n\x08_crackedB\x12\n\x10_secondary_beamsB\x0f\n\r_rigid_floors\"-\n\x0b\x43olumnPlace\x12\x0e\n\x06x_line\x18\x01 \x01(\x05\x12\x0e\n\x06y_line\x18\x02 \x01(\x05\"\x95\x01\n\x18RunSurveyAnalysisRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12%\n\x07surveys\x18\x03 \x03(\x0b\x32\x14.quakeward.v1.Survey\x12.\n\x07options\x18\x04 \x01(\x0b\x32\x1d.quakeward.v1.AnalysisOptions\"\xac\x02\n\x14SurveyAnalysisResult\x12\x15\n\rresults_table\x18\x01 \x01(\t\x12$\n\x06\x65ngine\x18\x02 \x01(\x0e\x32\x14.quakeward.v1.Engine\x12(\n\x08outcomes\x18\x03 \x01(\x0b\x32\x16.quakeward.v1.Outcomes\x12/\n\x10gravity_failures\x18\x04 \x03(\x0b\x32\x15.quakeward.v1.Refusal\x12\'\n\x08refusals\x18\x05 \x03(\x0b\x32\x15.quakeward.v1.Refusal\x12\x13\n\x0b\x61ssumptions\x18\x06 \x03(\t\x12\x10\n\x08warnings\x18\x07 \x03(\t\x12,\n\nprovenance\x18\x08 \x01(\x0b\x32\x18.quakeward.v1.Provenanceb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aquakeward/v1/surveys.proto\x12\x0cquakeward.v1\x1a\x1cquakeward/v1/artefacts.proto\x1a!quakeward/v1/design_spectra.proto\x1a\x1aquakeward/v1/engines.proto\x1a\x1cquakeward/v1/ensembles.proto\x1a\x1dquakeward/v1/structural.proto\"\x83\x05\n\x06Survey\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\tx_spans_m\x18\x02 \x03(\x01\x12\x11\n\ty_spans_m\x18\x03 \x03(\x01\x12\x18\n\x10storey_heights_m\x18\x04 \x03(\x01\x12+\n\nfloor_span\x18\x05 \x01(\x0e\x32\x17.quakeward.v1.Direction\x12\x19\n\x11\x63oncrete_cube_mpa\x18\x06 \x01(\x01\x12\x17\n\x0fsteel_yield_mpa\x18\x07 \x01(\x01\x12\x12\n\ncolumn_x_m\x18\x08 \x01(\x01\x12\x12\n\ncolumn_y_m\x18\t \x01(\x01\x12\x17\n\x0f\x63olumn_bars_mm2\x18\n \x01(\x01\x12\x1d\n\x15\x63olumn_ties_mm2_per_m\x18\x0b \x01(\x01\x12\x14\n\x0c\x62\x65\x61m_depth_m\x18\x0c \x01(\x01\x12\x14\n\x0c\x62\x65\x61m_width_m\x18\r \x01(\x01\x12\x15\n\rbeam_bars_mm2\x18\x0e \x01(\x01\x12\x1b\n\x13\x62\x65\x61m_ties_mm2_per_m\x18\x0f \x01(\x01\x12\x15\n\x08live_kpa\x18\x10 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\x0ftapered_columns\x18\x11 \x01(\x08\x12\x14\n\x07\x63racked\x18\x12 \x01(\x08H\x01\x88\x01\x01\x12\x1c\n\x0fsecondary_beams\x18\x13 \x01(\x08H\x02\x88\x01\x01\x12\x19\n\x0crigid_floors\x18\x14 \x01(\x08H\x03\x88\x01\x01\x12\x19\n\x11seismic_detailing\x18\x15 \x01(\x08\x12\x32\n\x0fmissing_columns\x18\x16 \x03(\x0b\x32\x19.quakeward.v1.ColumnPlaceB\x0b\n\t_live_kpaB\n\n\x08_crackedB\x12\n\x10_secondary_beamsB\x0f\n\r_rigid_floors\"-\n\x0b\x43olumnPlace\x12\x0e\n\x06x_line\x18\x01 \x01(\x05\x12\x0e\n\x06y_line\x18\x02 \x01(\x05\"\xc5\x01\n\x18RunSurveyAnalysisRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12%\n\x07surveys\x18\x03 \x03(\x0b\x32\x14.quakeward.v1.Survey\x12.\n\x07options\x18\x04 \x01(\x0b\x32\x1d.quakeward.v1.AnalysisOptions\x12.\n\x08spectrum\x18\x05 \x01(\x0b\x32\x1c.quakeward.v1.DesignSpectrum\"\xac\x02\n\x14SurveyAnalysisResult\x12\x15\n\rresults_table\x18\x01 \x01(\t\x12$\n\x06\x65ngine\x18\x02 \x01(\x0e\x32\x14.quakeward.v1.Engine\x12(\n\x08outcomes\x18\x03 \x01(\x0b\x32\x16.quakeward.v1.Outcomes\x12/\n\x10gravity_failures\x18\x04 \x03(\x0b\x32\x15.quakeward.v1.Refusal\x12\'\n\x08refusals\x18\x05 \x03(\x0b\x32\x15.quakeward.v1.Refusal\x12\x13\n\x0b\x61ssumptions\x18\x06 \x03(\t\x12\x10\n\x08warnings\x18\x07 \x03(\t\x12,\n\nprovenance\x18\x08 \x01(\x0b\x32\x18.quakeward.v1.Provenanceb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'quakeward.v1.surveys_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SURVEY']._serialized_start=164
-  _globals['_SURVEY']._serialized_end=807
-  _globals['_COLUMNPLACE']._serialized_start=809
-  _globals['_COLUMNPLACE']._serialized_end=854
-  _globals['_RUNSURVEYANALYSISREQUEST']._serialized_start=857
-  _globals['_RUNSURVEYANALYSISREQUEST']._serialized_end=1006
-  _globals['_SURVEYANALYSISRESULT']._serialized_start=1009
-  _globals['_SURVEYANALYSISRESULT']._serialized_end=1309
+  _globals['_SURVEY']._serialized_start=199
+  _globals['_SURVEY']._serialized_end=842
+  _globals['_COLUMNPLACE']._serialized_start=844
+  _globals['_COLUMNPLACE']._serialized_end=889
+  _globals['_RUNSURVEYANALYSISREQUEST']._serialized_start=892
+  _globals['_RUNSURVEYANALYSISREQUEST']._serialized_end=1089
+  _globals['_SURVEYANALYSISRESULT']._serialized_start=1092
+  _globals['_SURVEYANALYSISRESULT']._serialized_end=1392
 # @@protoc_insertion_point(module_scope)

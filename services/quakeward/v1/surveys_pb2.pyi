@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from quakeward.v1 import artefacts_pb2 as _artefacts_pb2
+from quakeward.v1 import design_spectra_pb2 as _design_spectra_pb2
 from quakeward.v1 import engines_pb2 as _engines_pb2
 from quakeward.v1 import ensembles_pb2 as _ensembles_pb2
 from quakeward.v1 import structural_pb2 as _structural_pb2
@@ -169,12 +170,17 @@ class RunSurveyAnalysisRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     SURVEYS_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    SPECTRUM_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
     @_builtins.property
     def surveys(self) -> _containers.RepeatedCompositeFieldContainer[Global___Survey]: ...
     @_builtins.property
     def options(self) -> _engines_pb2.AnalysisOptions: ...
+    @_builtins.property
+    def spectrum(self) -> _design_spectra_pb2.DesignSpectrum:
+        """Adds each building's demand, and its ratios to the capacities."""
+
     def __init__(
         self,
         *,
@@ -182,10 +188,11 @@ class RunSurveyAnalysisRequest(_message.Message):
         request_id: _builtins.str = ...,
         surveys: _abc.Iterable[Global___Survey] | None = ...,
         options: _engines_pb2.AnalysisOptions | None = ...,
+        spectrum: _design_spectra_pb2.DesignSpectrum | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "spectrum", b"spectrum"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "parent", b"parent", "request_id", b"request_id", "surveys", b"surveys"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "parent", b"parent", "request_id", b"request_id", "spectrum", b"spectrum", "surveys", b"surveys"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -32,6 +32,14 @@ def dense(matrix: Matrix) -> Floats:
     return array
 
 
+def subtract(total: Floats, matrix: Matrix) -> None:
+    if isinstance(matrix, np.ndarray):
+        total -= matrix
+    else:
+        entries = matrix.tocoo()
+        np.subtract.at(total, entries.coords, entries.data)
+
+
 def is_positive(matrix: Floats) -> bool:
     """Whether a symmetric matrix resists every motion. Far quicker than its eigenvalues."""
     try:

@@ -104,7 +104,10 @@ class Pushing:
         beyond[0, 2] = -1.0
         reasons: tuple[PushoverEnd, ...] = "collapse", "target", "no_strength"
         in_shear = self._brittle(path)[s.checks.fatal].min(initial=_NEVER)
-        return [*zip(_crossings(beyond).tolist(), reasons, strict=True), (in_shear, "collapse")]
+        endings = [*zip(_crossings(beyond).tolist(), reasons, strict=True), (in_shear, "collapse")]
+        if self.push.until_nc:
+            endings.append((self._firsts(path)[-1], "target"))
+        return endings
 
     def is_over(self, path: Path) -> bool:
         return min(self._endings(path))[0] < _NEVER
@@ -128,9 +131,8 @@ class Pushing:
         """
         end, at, shear, moves = self._to_end(path)
         furthest = np.maximum.accumulate(moves @ self.roof)
-        brittle, points = self._brittle(path).min(initial=_NEVER), []
-        for places in self._levels(path):
-            place = min(places.min(), brittle)
+        points = []
+        for place in self._firsts(path):
             point = float(np.interp(place, at, furthest)), float(np.interp(place, at, shear))
             points.append(None if place == _NEVER and end == "unconverged" else point)
         return points
@@ -182,6 +184,11 @@ class Pushing:
             peak_drifts=largest.max(axis=1).tolist(),
             events=events,
         )
+
+    def _firsts(self, path: Path) -> list[float]:
+        """Where on the path the building reaches DL, SD and NC."""
+        places = np.minimum(self._levels(path).min(axis=1), self._brittle(path).min(initial=_NEVER))
+        return list(places.tolist())
 
     def _levels(self, path: Path) -> Floats:
         """Where on the path each gauge reaches DL, SD and NC."""

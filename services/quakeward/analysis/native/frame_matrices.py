@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakeward.analysis.frames.floors import Floors
-from quakeward.analysis.frames.matrices import dense
+from quakeward.analysis.frames.matrices import dense, subtract
 from quakeward.analysis.frames.springs import DAMPER
 from quakeward.analysis.frames.structure import Structure
 from quakeward.analysis.native.frame_springs import (
@@ -19,6 +19,7 @@ from quakeward.analysis.native.frame_springs import (
     restarted,
     settle_once,
 )
+from quakeward.core.compiled import kernel
 from quakeward.core.lanes import aligned_zeros
 from quakeward.core.units import Floats
 
@@ -62,10 +63,8 @@ class Condensed:
     def pushed_response(self, loads: Floats) -> Floats:
         """`response`, with the displacement that these loads work through held."""
         moves, transfer = self.flexibility @ loads, aligned_zeros(*self.by_plastic.shape)
-        np.outer(
-            self.structure.spring_forces @ moves / -(loads @ moves), moves @ self.by_floors, out=transfer
-        )
-        transfer += self._free_response.reshape(transfer.shape)
+        forces = self.structure.spring_forces @ moves / -(loads @ moves)
+        _add_outer(self._free_response.reshape(transfer.shape), forces, moves @ self.by_floors, transfer)
         return in_lanes(transfer)
 
     def under_gravity(self) -> State:
@@ -97,6 +96,14 @@ class Condensed:
         return slice(self.drifts.stop, self.drifts.stop + len(self.link_rotations))
 
 
+@kernel
+def _add_outer(matrix: Floats, column: Floats, row: Floats, total: Floats) -> None:
+    """In one pass, since memory is what takes the time."""
+    for i in range(len(column)):
+        for j in range(len(row)):
+            total[i, j] = matrix[i, j] + column[i] * row[j]
+
+
 def _shears(s: Structure, forces: Floats) -> Floats:
     shears: Floats = s.checks.fatal_weights @ forces
     return shears
@@ -114,7 +121,7 @@ def _relaxation(s: Structure) -> Floats:
     # There are fewer joints' freedoms than springs, so inverting takes fewer solutions.
     flexibility = skeleton.factors.solve(np.eye(loads.shape[1], order="F")).T
     matrix: Floats = loads @ np.ascontiguousarray((loads @ flexibility).T)
-    matrix -= dense(s.actions.T @ (skeleton.member_stiffness @ s.actions))
+    subtract(matrix, s.actions.T @ (skeleton.member_stiffness @ s.actions))
     matrix[dampers, dampers] = -s.springs.stiffness[dampers]
     return matrix
 

@@ -20,8 +20,7 @@ def pushover(structure: Structure, push: Push) -> CapacityCurve:
     return pushing.curve(path_of(pushing))
 
 
-def path_of(pushing: Pushing, *, until_nc: bool = False) -> Path:
-    """`until_nc` stops once a degrading hinge has passed NC, and leaves the path up to there the same."""
+def path_of(pushing: Pushing) -> Path:
     structure, c = pushing.structure, condensed(pushing.structure)
     count, springs = len(structure.floors), len(structure.springs)
     transfer, limits = c.pushed_response(pushing.loads), c.limits.copy()
@@ -30,7 +29,10 @@ def path_of(pushing: Pushing, *, until_nc: bool = False) -> Path:
     steps, base = pushing.steps(), c.forces + count + pushing.axis
     y, plastic = np.empty((len(steps) + 1, len(limits))), np.empty((len(steps) + 1, springs))
     rate = pushing.elastic_shape @ c.by_floors
-    caps = np.where(until_nc & structure.springs.degrading[:, None], structure.springs.cap + 1e-12, np.inf)
+    # A hinge is past NC when it starts to lose strength.
+    caps = np.where(
+        pushing.push.until_nc & structure.springs.degrading[:, None], structure.springs.cap + 1e-12, np.inf
+    )
     made = _push(c.under_gravity(), transfer, rate, steps, limits * (1 + 1e-12), caps, base, y, plastic)
     y = y[:made]
     return Path(y[:, c.moving : c.moving + count], y[:, base], y[:, :springs], plastic[:made])

@@ -50,7 +50,7 @@ def capacities(frame: Frame, opensees: Engine | None = None) -> dict[str, float]
 
 
 def _push(direction: Direction) -> Push:
-    return Push(pattern="mass", direction=direction)
+    return Push(pattern="mass", direction=direction, until_nc=True)
 
 
 def native_structure(frame: Frame) -> Structure:
@@ -60,16 +60,14 @@ def native_structure(frame: Frame) -> Structure:
 
 
 def _natively(frame: Frame) -> list[_Along]:
-    """The native engine's answers, without the curve beyond NC, which takes most of its time."""
+    """The native engine's answers, without the time that it takes to write out modes and curves."""
     from quakeward.analysis.native.frame_pushover import path_of
 
     s = native_structure(frame)
     omega, shapes = vibration(s, s.stiffness)
     pushes = [Pushing(s, _push(direction)) for direction in DIRECTIONS]
     return [
-        _Along(
-            2 * math.pi / omega, (moved @ shapes) ** 2, pushing.limit_points(path_of(pushing, until_nc=True))
-        )
+        _Along(2 * math.pi / omega, (moved @ shapes) ** 2, pushing.limit_points(path_of(pushing)))
         for pushing, moved in zip(pushes, s.floors.ground[:2] * s.floors.mass, strict=True)
     ]
 

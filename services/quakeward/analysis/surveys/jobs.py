@@ -9,6 +9,7 @@ from quakeward.core.api.ensembles import Refusal
 from quakeward.core.api.surveys import RunSurveyAnalysisRequest, SurveyAnalysisResult
 from quakeward.core.columns import read_notes
 from quakeward.core.surveys.conventions import ASSUMPTIONS
+from quakeward.core.surveys.demand import cautions, with_demand
 from quakeward.core.surveys.outputs import SURVEY_RESULTS
 from quakeward.core.surveys.results import SurveyResults
 from quakeward.runtime.job import Job
@@ -35,8 +36,10 @@ async def run(dispatcher: Dispatcher, job: Job, request: RunSurveyAnalysisReques
 
     answers = await dispatcher.batches(job, "Pushing over buildings", len(starts), load, read, SURVEY_RESULTS)
 
+    results = await asyncio.to_thread(SurveyResults.joined, [table for table, _ in answers])
+
     def store() -> str:
-        data = SurveyResults.joined([table for table, _ in answers]).to_parquet()
+        data = with_demand(results, request.spectrum).to_parquet()
         return job.artefacts.put(data, SURVEY_RESULTS, job.provenance())
 
     def reasons(key: str) -> list[Refusal]:
@@ -60,6 +63,6 @@ async def run(dispatcher: Dispatcher, job: Job, request: RunSurveyAnalysisReques
         gravity_failures=reasons("gravity_failures"),
         refusals=refusals,
         assumptions=ASSUMPTIONS,
-        warnings=warnings,
+        warnings=warnings + cautions(results),
         provenance=job.provenance(),
     )

@@ -12,7 +12,7 @@ from quakeward.core.api.analysis import AnalysisOptions, Outcomes
 from quakeward.core.errors import InputError, JobCancelledError, QuakewardError, UnavailableError
 from quakeward.core.models import Frame
 from quakeward.core.runs import STATUSES, UNCONVERGED
-from quakeward.core.surveys import Survey
+from quakeward.core.surveys import Survey, demand
 from quakeward.core.surveys.generator import frame_of
 from quakeward.core.surveys.outputs import GRAVITY_INDEX, OUTPUTS
 from quakeward.core.surveys.results import SurveyResults
@@ -62,7 +62,9 @@ class SurveyBatch(Portable):
                 refused[index] = str(error)
                 counts[STATUSES[getattr(error, "status", UNCONVERGED)]] += 1
         notes = Notes(outcomes=Outcomes(**counts), gravity_failures=fallen, refusals=refused)
-        return SurveyResults(columns | Stock.of(self.surveys).totals).to_parquet(notes.model_dump_json())
+        return SurveyResults(columns | demand.capacities(columns) | Stock.of(self.surveys).totals).to_parquet(
+            notes.model_dump_json()
+        )
 
 
 def _share_that_fails(frame: Frame) -> float:

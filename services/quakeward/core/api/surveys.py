@@ -7,6 +7,7 @@ from pydantic import Field
 from quakeward.core.api.analysis import AnalysisOptions, EngineName, Outcomes
 from quakeward.core.api.artefacts import Provenance
 from quakeward.core.api.ensembles import Refusal
+from quakeward.core.design_spectra import DesignSpectrum
 from quakeward.core.schema import Schema
 from quakeward.core.surveys import Survey
 
@@ -20,6 +21,7 @@ def title_of(surveys: tuple[Survey, ...]) -> str:
 class RunSurveyAnalysisRequest(Schema):
     surveys: Annotated[tuple[Survey, ...], Field(min_length=1, max_length=MOST_SURVEYS)]
     options: AnalysisOptions = AnalysisOptions()
+    spectrum: DesignSpectrum | None = None
 
     @property
     def title(self) -> str:

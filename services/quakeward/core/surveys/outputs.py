@@ -35,3 +35,26 @@ def along(direction: str) -> tuple[str, ...]:
 CONTINUOUS = (*along("x"), *along("y"))
 GRAVITY_INDEX = "gravity_index"
 OUTPUTS = (*CONTINUOUS, GRAVITY_INDEX)
+
+# What follows from them, and the columns that a prediction adds.
+LOW, HIGH = "_low", "_high"
+FAILURE_PROBABILITY, UNCERTAIN, OUTSIDE = (
+    "gravity_failure_probability",
+    "gravity_uncertain",
+    "outside_training",
+)
+
+
+def capacity(level: str, direction: str) -> str:
+    return f"capacity_{level}_{direction}_g"
+
+
+def demand(direction: str) -> str:
+    return f"demand_{direction}_g"
+
+
+def demand_to_capacity(level: str, direction: str) -> str:
+    return f"demand_to_capacity_{level}_{direction}"
+
+
+CAPACITIES = tuple(capacity(level, direction) for direction in DIRECTIONS for level in LEVELS)

@@ -15,10 +15,11 @@ from quakeward.core.units import Flags, Floats, Ints
 class SurveyResults:
     """`results["period_x_s"]` is a column, in the order of the surveys.
 
-    Every table has the 17 OUTPUTS, `mass_t` and `height_m`. A building that fails under gravity has a
-    `gravity_index` above 0, and NaN for the other outputs. One that could not be analysed has NaN for all.
+    Every table has the 17 OUTPUTS, the CAPACITIES, `mass_t` and `height_m`. A building that fails under
+    gravity has a `gravity_index` above 0, and NaN for the other results. One that could not be analysed
+    has NaN for all.
 
-    A prediction adds `_low` and `_high` after each continuous output's name, `gravity_failure_probability`,
+    A prediction adds `_low` and `_high` after each result's name, `gravity_failure_probability`,
     `gravity_uncertain` and `outside_training`. The last two are 0 or 1.
     """
 

@@ -1,5 +1,6 @@
 """Surveys from a table with one building a row, whose columns are named as a survey's keys."""
 
+import difflib
 import re
 from typing import Any
 
@@ -54,6 +55,12 @@ def surveys_in(table: Table) -> list[Survey | InputError]:
             "Add them, with these names.",
             file=table.file,
         )
+    # A misspelt optional column would pass for a note, and its default would be used.
+    unused = [key for key in KEYS if key not in columns]
+    for column in (column for column in table.columns if column not in columns.values()):
+        for key in difflib.get_close_matches(column.key, unused, 1, 0.85):
+            remedy = f"Did you mean '{key}'? If not, rename it."
+            raise InputError(f"the column '{column.label}' is unknown", remedy, file=table.file)
     if names := table.find("id", "name", "building"):
         columns["name"] = names
     values = {key: _values(table, key, column) for key, column in columns.items()}

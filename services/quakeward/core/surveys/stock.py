@@ -47,6 +47,9 @@ class Stock:
     def only(self, rows: slice | NDArray[Any]) -> Self:
         return type(self)({key: value[..., rows] for key, value in self.values.items()})
 
+    def in_single_precision(self) -> Self:
+        return self.changed(**{key: self[key].astype(np.float32) for key in (*NUMBER_LIMITS, *LIST_LIMITS)})
+
     def changed(self, **values: NDArray[Any]) -> Self:
         return type(self)(self.values | values)
 

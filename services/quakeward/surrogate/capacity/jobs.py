@@ -1,20 +1,135 @@
-"""The queued work."""
+"""The queued work on the capacity network."""
 
+import asyncio
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from quakeward.core.api.analysis import AnalysisOptions
 from quakeward.core.api.capacity_network import (
     CapacityPrediction,
     CapacityTrainingResult,
     PredictCapacityRequest,
     TrainCapacityNetworkRequest,
 )
-from quakeward.core.errors import NotFoundError
+from quakeward.core.api.networks import NetworkCard, Score
+from quakeward.core.api.surveys import RunSurveyAnalysisRequest, SurveyAnalysisResult
+from quakeward.core.errors import InputError, UnavailableError
+from quakeward.core.surveys import Survey
+from quakeward.core.surveys.demand import cautions, with_demand
+from quakeward.core.surveys.outputs import SURVEY_RESULTS
+from quakeward.core.surveys.results import SurveyResults
+from quakeward.core.surveys.stock import Stock
 from quakeward.runtime.job import Job
+from quakeward.surrogate.capacity import card, prediction
+from quakeward.surrogate.capacity.fitting import fit
+from quakeward.surrogate.capacity.predictor import Cases, Predictor
+from quakeward.surrogate.capacity.ranges import valid_ranges
+from quakeward.surrogate.capacity.sensitivity import Variations
+from quakeward.surrogate.jobs import with_progress
+from quakeward.surrogate.registry import Registry
+from quakeward.surrogate.training import require_torch
+
+DATABANK = "survey_databank"
 
 
 async def train(job: Job, request: TrainCapacityNetworkRequest) -> CapacityTrainingResult:
-    raise NotImplementedError
+    from quakeward.surrogate.capacity.design import design
+
+    require_torch()
+    surveys = await asyncio.to_thread(design, request.buildings, request.seed)
+    stock = await asyncio.to_thread(Stock.of, surveys)
+    results, warnings = await _analysed(job, "Databank", surveys)
+    known = results.stands | results.falls
+    found = await with_progress(
+        job, "Training", partial(fit, stock.only(known), results.only(known), request.seed)
+    )
+
+    varied = Variations()
+    scores = found.scores + varied.importance("network", found.predictor(Cases.of(Stock.of(varied.surveys))))
+    data = card.data(results)
+    if request.analyse_importance:
+        scores += varied.importance("analysis", (await _analysed(job, "Importance", varied.surveys))[0])
+    low = np.flatnonzero(stock.count("storey_heights_m") <= card.MOST_STOREYS_CHECKED)
+    if len(rows := low[: request.opensees_checks]):
+        agreement, sentences = await _checked(
+            job, [surveys[row] for row in rows], results.only(rows), warnings
+        )
+        scores, data = scores + agreement, data + sentences
+
+    def publish() -> NetworkCard:
+        from quakeward.core.surveys.parquet import to_parquet
+
+        described = NetworkCard(
+            name=request.name,
+            predicts="capacity",
+            databank=job.artefacts.put(to_parquet(stock, results), DATABANK, job.provenance()),
+            analyses=len(surveys),
+            seed=request.seed,
+            data=data,
+            split=card.SPLIT,
+            limits=card.LIMITS,
+            scores=scores,
+            ranges=valid_ranges(stock.only(known)),
+            parity=found.parity,
+            provenance=job.provenance(),
+        )
+        return Registry.of(job).publish(job, described, found.predictor.tensors())
+
+    return CapacityTrainingResult(card=await asyncio.to_thread(publish), warnings=warnings)
+
+
+async def _analysed(
+    job: Job, subject: str, surveys: Sequence[Survey], options: AnalysisOptions | None = None
+) -> tuple[SurveyResults, list[str]]:
+    job.subject = subject
+    try:
+        request = RunSurveyAnalysisRequest(surveys=surveys, options=options or AnalysisOptions())
+        answer = await job.ask("analysis", request, SurveyAnalysisResult)
+    finally:
+        job.subject = ""
+    data = await asyncio.to_thread(job.artefacts.get, answer.results_table, SURVEY_RESULTS)
+    lost = [f"{subject}: {warning}" for warning in answer.warnings[:1] if answer.refusals]
+    return SurveyResults.from_parquet(data), lost
+
+
+async def _checked(
+    job: Job, surveys: Sequence[Survey], native: SurveyResults, warnings: list[str]
+) -> tuple[list[Score], list[str]]:
+    """A network is not thrown away because OpenSees is not there to check its databank."""
+    try:
+        results, lost = await _analysed(job, "OpenSees", surveys, AnalysisOptions(engine="opensees"))
+    except (InputError, UnavailableError) as error:
+        warnings.append(f"The databank was not checked against OpenSees: {error}")
+        return [], []
+    warnings += lost
+    return card.against_opensees(native, results)
 
 
 async def predict(job: Job, request: PredictCapacityRequest) -> CapacityPrediction:
-    raise NotFoundError(
-        f"there is no network '{request.network}'", "Run `quakeward surrogate train capacity`."
+    def work() -> tuple[str, str, list[str]]:
+        from quakeward.core.surveys.parquet import from_parquet
+
+        described, tensors = Registry.of(job).open(job, request.network, "capacity")
+        stock = Stock.of(request.surveys) if request.surveys else from_parquet(request.surveys_table)
+        results, warnings = prediction.predict(Predictor.from_tensors(tensors), described.ranges, stock)
+        data = with_demand(results, request.spectrum).to_parquet()
+        table = job.artefacts.put(data, SURVEY_RESULTS, job.provenance())
+        return described.reference, table, warnings + cautions(results) * (not request.verify)
+
+    network, table, warnings = await asyncio.to_thread(work)
+    analysis = None
+    if request.verify:
+        asked = RunSurveyAnalysisRequest(
+            surveys=request.surveys, spectrum=request.spectrum, options=request.options
+        )
+        analysis = await job.ask("analysis", asked, SurveyAnalysisResult)
+    return CapacityPrediction(
+        network=network,
+        results_table=table,
+        analysis=analysis,
+        assumptions=card.LIMITS,
+        warnings=[*warnings, *(analysis.warnings if analysis else ())],
+        provenance=job.provenance(),
     )

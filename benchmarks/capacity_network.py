@@ -1,0 +1,84 @@
+"""The capacity network: trained from nothing, judged on new buildings, and asked in bulk.
+
+QUAKEWARD_BENCH_BUILDINGS makes the databank smaller, for a trial. No target is judged then.
+"""
+
+import json
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+import quakeward
+from benchmarks.measure import Row, command
+from quakeward.core.api.networks import NetworkCard
+from quakeward.core.surveys import Survey
+from quakeward.core.surveys.outputs import CONTINUOUS
+from quakeward.core.surveys.parquet import to_parquet
+from quakeward.core.surveys.results import SurveyResults
+from quakeward.core.surveys.stock import Stock
+from quakeward.surrogate.capacity.design import design
+from quakeward.surrogate.capacity.fitting import measures
+
+_FULL_SIZE, _IN_BULK = 10_000, 200_000
+
+
+def run() -> Iterator[Row]:
+    size = int(os.environ.get("QUAKEWARD_BENCH_BUILDINGS", _FULL_SIZE))
+
+    def row(work: str, measured: str, target: str, met: bool) -> Row:
+        return Row(work, measured, target, met if size >= _FULL_SIZE else None)
+
+    with tempfile.TemporaryDirectory() as home:
+        trial = ["--opensees-checks", 1, "--no-analyse-importance"] * (size < _FULL_SIZE)
+        train = ["surrogate", "train", "capacity", "--buildings", size, *trial, "--home", home, "--json"]
+        seconds, megabytes, printed = command(train)
+        work, measured = (
+            f"The capacity network, with {size:,} buildings",
+            f"{seconds:.0f} s, {megabytes:.0f} MB",
+        )
+        yield row(
+            work, f"{measured} in its largest process", "900 s, 4 GB", seconds < 900 and megabytes < 4096
+        )
+        card = NetworkCard.model_validate({k: v for k, v in json.loads(printed).items() if k != "warnings"})
+        r2, plain = (
+            card.score("cross_validation", p, "mean", "r2") or 0.0 for p in ("network", "log_linear")
+        )
+        yield row("Its mean R², cross-validated", f"{r2:.3f} (log-linear: {plain:.3f})", "0.95", r2 >= 0.95)
+        differences = [score.value for score in card.scores if score.test == "opensees"]
+        yield Row(
+            "Its databank against OpenSees",
+            f"within {max(differences):.3%}" if differences else "not checked",
+        )
+
+        with quakeward.connect(home=home, on_warning=lambda text: None) as client:
+            new = design(size // 10, 1)
+            result = client.predict_capacity("capacity", new, verify=True)
+            assert result.analysis
+            ours, true = (SurveyResults(client.survey_results(each)) for each in (result, result.analysis))
+            both = ours.stands & true.stands
+            found = [measures(true.only(both), ours.only(both), name) for name in CONTINUOUS]
+            r2, held = (np.mean([each[key] for each in found]) for key in ("r2", "coverage"))
+            measured = f"R² {r2:.3f}; intervals hold {held:.1%}"
+            yield row(
+                f"It, on {both.sum():,} new buildings that stand",
+                measured,
+                "85 to 95 %",
+                0.85 <= held <= 0.95,
+            )
+
+            def rate(surveys: bytes | list[Survey], count: int) -> float:
+                start = time.perf_counter()
+                client.survey_results(client.predict_capacity("capacity", surveys))
+                return count / (time.perf_counter() - start)
+
+            # Each table differs, so that nothing is already in the store.
+            many = design(_FULL_SIZE, 2)
+            stock, picks = Stock.of(many), np.random.default_rng(0).integers(len(many), size=(3, _IN_BULK))
+            best = max(rate(to_parquet(stock.only(rows)), _IN_BULK) for rows in picks)
+            yield row(
+                "Its predictions through gRPC, as Parquet", f"{best:,.0f} a second", "100,000", best >= 1e5
+            )
+            yield Row("The same, as Survey messages", f"{rate(many, len(many)):,.0f} a second")

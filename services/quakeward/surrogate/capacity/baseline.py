@@ -1,0 +1,45 @@
+"""What the network must beat: least squares on logarithms, as in the paper's Appendix B."""
+
+import numpy as np
+
+from quakeward.core.surveys.outputs import CONTINUOUS
+from quakeward.core.surveys.parameters import parameters
+from quakeward.core.surveys.results import SurveyResults
+from quakeward.core.surveys.stock import Stock
+from quakeward.core.units import Flags, Floats, Ints
+
+_NEWTON_STEPS = 25
+
+
+def cross_validated(stock: Stock, results: SurveyResults, fold: Ints) -> tuple[SurveyResults, Flags]:
+    """Each building's results, and whether it falls, from the other folds.
+
+    Like the network, it is given `seismic_detailing` too, and sees every building with its joists along y.
+    """
+    given = [*parameters(stock.upright).values(), 1.0 * stock["seismic_detailing"]]
+    inputs = np.column_stack([np.log(each) if each.min() > 0 else each for each in given])
+    inputs = np.column_stack(
+        [np.ones(len(stock)), (inputs - inputs.mean(axis=0)) / (inputs.std(axis=0) + 1e-9)]
+    )
+
+    def exchanged(values: Floats) -> Floats:
+        return np.where(stock["floor_span"], np.roll(values, len(values) // 2, axis=0), values)
+
+    true = exchanged(np.array([results[name] for name in CONTINUOUS]))
+    predicted, falls = np.empty_like(true), np.empty(len(stock), bool)
+    for held in (fold == number for number in np.unique(fold)):
+        for values, row in zip(true, predicted, strict=True):
+            known = ~held & (values > 0)
+            row[held] = np.exp(inputs[held] @ np.linalg.lstsq(inputs[known], np.log(values[known]), 1e-8)[0])
+        falls[held] = inputs[held] @ _logistic(inputs[~held], results.falls[~held]) >= 0
+    return SurveyResults(dict(zip(CONTINUOUS, exchanged(predicted), strict=True))), falls
+
+
+def _logistic(inputs: Floats, outcomes: Flags) -> Floats:
+    """Logistic regression by Newton's method. A unit ridge keeps it finite where the classes separate."""
+    weights = np.zeros(inputs.shape[1])
+    for _ in range(_NEWTON_STEPS):
+        chance = (1 + np.tanh(inputs @ weights / 2)) / 2
+        curvature = inputs.T * (chance * (1 - chance)) @ inputs + np.eye(len(weights))
+        weights += np.linalg.solve(curvature, inputs.T @ (outcomes - chance) - weights)
+    return weights
