@@ -149,7 +149,7 @@ class Assessment:
             )
             error = np.median(np.abs(guess[values > 0] / values[values > 0] - 1))
             lines.append(
-                f"In the {both.sum():,} that stand by both, the median error of the 16 results is {error:.1%}, "
+                f"In the {both.sum():,} that stand by both, the median error of the results is {error:.1%}, "
                 f"and {((low <= values) & (values <= high)).mean():.0%} lie within their intervals."
             )
         return lines
