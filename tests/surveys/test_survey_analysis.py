@@ -58,7 +58,7 @@ def test_a_hut_with_stiff_beams_sways_and_fails_as_its_columns_do():
         column_ties_mm2_per_m=250,
         beam_depth_m=1.5,
         beam_width_m=0.5,
-        beam_bars_mm2=6000,
+        beam_bars_mm2=4000,
     )
     found, mass = capacities(frame_of(hut)), Stock.of([hut]).totals["mass_t"][0]
     stiffness = 4 * 12 * 22e6 * 2.49**0.3 * 0.2**4 / 12 / 27 - mass * GRAVITY / 3

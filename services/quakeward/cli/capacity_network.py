@@ -52,6 +52,7 @@ def assess(
     from quakeward.cli.surveys import present
     from quakeward.core.api.analysis import AnalysisOptions
     from quakeward.core.schema import parse
+    from quakeward.core.surveys import Survey
     from quakeward.core.surveys.files import load_surveys
 
     if verify and network is None:
@@ -60,7 +61,7 @@ def assess(
         raise InputError("a network needs no engine", "Add --verify, or leave it out.", place="--engine")
     if models and not session.options.out:
         raise InputError("the model files have nowhere to go", "Add --out DIR.", place="--models")
-    surveys, problems = [], list[Problem]()
+    surveys, problems = list[Survey](), list[Problem]()
     for file in files:
         try:
             surveys += load_surveys(file, decimal=decimal, sheet=sheet)

@@ -15,11 +15,15 @@ EventLevel = Literal["yield", "dl", "sd", "nc", "shear_failure", "buckling"]
 
 
 class Push(Schema):
-    """With no `roof_drift`, the push goes on until the building collapses or has no strength left."""
+    """With no `roof_drift`, the push goes on until the building collapses or has no strength left.
+
+    `until_nc` stops a frame where its first member reaches NC. Other models ignore it.
+    """
 
     pattern: LoadPattern = "modal"
     roof_drift: Annotated[Positive, below_one] | None = None
     direction: Direction = "x"
+    until_nc: bool = False
 
 
 class HingeEvent(Schema):

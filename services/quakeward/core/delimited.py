@@ -111,8 +111,19 @@ def _delimiter(lines: list[str], file: str, decimal: DecimalMark | None) -> str:
             values = sum(len(cell) for row in split for cell in row if is_value(cell))
         if split and (values > unsplit or (2 * len(split) > len(rows) and not unsplit)):
             scores[delimiter] = values
+    if any(_fits_header(sample, delimiter) for delimiter in "\t;|" if delimiter in scores):
+        scores.pop(" ", None)
     best = max(scores, key=scores.__getitem__, default="")
     return "" if best == "," and _is_one_column(sample, file, decimal) else best
+
+
+def _fits_header(sample: list[str], delimiter: str) -> bool:
+    """Whether a header and the last row have the same columns. Any spaces are then in cells, like "5 3"."""
+    width = len(_cells(sample[-1], delimiter))
+    return width > 2 and any(
+        len(cells := _cells(line, delimiter)) == width and not any(is_value(cell.strip()) for cell in cells)
+        for line in sample[:-1]
+    )
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -93,7 +93,7 @@ class Assessment:
         return "; ".join(notes)
 
     def overview(self, most: int | None = None) -> Table:
-        columns, cells = [Column("name", "Building")], []
+        columns, cells = [Column("name", "Building")], list[list[Any]]()
         shown = [(outputs.period(d), f"T{d} (s)", ".2f") for d in DIRECTIONS]
         shown += [(outputs.capacity("sd", d), f"SD capacity {d} (g)", ".3f") for d in DIRECTIONS]
         if self.spectrum:

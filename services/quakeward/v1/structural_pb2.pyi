@@ -243,22 +243,26 @@ class Push(_message.Message):
     PATTERN_FIELD_NUMBER: _builtins.int
     ROOF_DRIFT_FIELD_NUMBER: _builtins.int
     DIRECTION_FIELD_NUMBER: _builtins.int
+    UNTIL_NC_FIELD_NUMBER: _builtins.int
     pattern: Global___LoadPattern.ValueType
     """Mass times the first mode unless given."""
     roof_drift: _builtins.float
     """Where to stop. Unless given, the push goes on until collapse or until no strength is left."""
     direction: Global___Direction.ValueType
     """Along x unless given."""
+    until_nc: _builtins.bool
+    """Stops a frame where its first member reaches NC, which is then the target. Other models ignore it."""
     def __init__(
         self,
         *,
         pattern: Global___LoadPattern.ValueType = ...,
         roof_drift: _builtins.float | None = ...,
         direction: Global___Direction.ValueType = ...,
+        until_nc: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_roof_drift", b"_roof_drift", "roof_drift", b"roof_drift"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_roof_drift", b"_roof_drift", "direction", b"direction", "pattern", b"pattern", "roof_drift", b"roof_drift"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_roof_drift", b"_roof_drift", "direction", b"direction", "pattern", b"pattern", "roof_drift", b"roof_drift", "until_nc", b"until_nc"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__roof_drift: _TypeAlias = _typing.Literal["roof_drift"]  # noqa: Y015
     _WhichOneofArgType__roof_drift: _TypeAlias = _typing.Literal["_roof_drift", b"_roof_drift"]  # noqa: Y015

@@ -127,7 +127,9 @@ class _Reader:
     def _missing(self, stock: Stock) -> Flags:
         key, lines = "missing_columns", [stock.count(key) + 1 for key in ("x_spans_m", "y_spans_m")]
         missing = np.zeros((int(lines[0].max()), int(lines[1].max()), len(self.rows)), bool)
-        entries, rows, _ = self._lists(key) if key in self.table.column_names else ((), self.rows, None)
+        if key not in self.table.column_names:
+            return missing
+        entries, rows, _ = self._lists(key)
         if not len(entries):
             return missing
         if not pa.types.is_struct(entries.type) or {field.name for field in entries.type} != set(_PLACE):

@@ -38,7 +38,7 @@ class _Beam(NamedTuple):
 
 
 def _log(values: Floats) -> Floats:
-    return np.log(np.maximum(values, 1e-6))
+    return np.asarray(np.log(np.maximum(values, 1e-6)))
 
 
 def _from_top(by_storey: Floats) -> Floats:
@@ -71,12 +71,12 @@ class Estimates:
 
     @cached_property
     def fc(self) -> Floats:
-        return 1000 * rule.CYLINDER_OVER_CUBE * self.stock["concrete_cube_mpa"]
+        return np.asarray(1000 * rule.CYLINDER_OVER_CUBE * self.stock["concrete_cube_mpa"])
 
     @cached_property
     def fy(self) -> Floats:
         """In kN for each mm² of steel."""
-        return self.stock["steel_yield_mpa"] / 1000
+        return np.asarray(self.stock["steel_yield_mpa"] / 1000)
 
     @cached_property
     def above(self) -> Floats:
@@ -147,7 +147,7 @@ class Estimates:
         """Whether it is at an end of its two frames, and how hard the beams over it work."""
         s, (main, edge, _) = self.stock, self.beams
         missing, x, y = s["missing_columns"], s["x_spans_m"], s["y_spans_m"]
-        on_x, on_y = missing.any(axis=1), missing.any(axis=0)
+        on_x, on_y = (np.asarray(missing.any(axis=across)) for across in (1, 0))
         ends = [
             (on[0] | on[s.count(key).astype(int), np.arange(len(s))]).astype(x.dtype)
             for on, key in ((on_x, "x_spans_m"), (on_y, "y_spans_m"))
@@ -178,11 +178,13 @@ class Estimates:
                 _log(self.above[0] / s.column_count),
                 s.edge_share,
                 *map(_log, self.under_gravity),
+                # A beam fails sharply, when its span's moment reaches its strength.
+                np.tanh(10 * _log(np.max(self.under_gravity[0:6:2], axis=0))),
                 *self.at_missing_column,
                 *x.features(y),
                 *y.features(x),
             ],
-            dtype=np.float32,
+            dtype=self.fc.dtype,
         ).T
 
 

@@ -1,6 +1,7 @@
 """Trains the capacity network, and judges it by five-fold cross-validation."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from quakeward.core.surveys.stock import Stock
 from quakeward.core.units import Flags, Floats
 from quakeward.surrogate import trust
 from quakeward.surrogate.capacity import baseline
-from quakeward.surrogate.capacity.predictor import BOUNDED, Cases, Guess, Predictor, read
+from quakeward.surrogate.capacity.predictor import Cases, Guess, Guesser, Predictor, read, spreads
+from quakeward.surrogate.network import Network
 from quakeward.surrogate.training import Progress, Recipe, train
 
 _LEAST_OF_EACH = 15  # buildings that stand, and that fall
@@ -26,13 +28,21 @@ class Fit:
     parity: list[Parity]
 
 
-def recipes(buildings: int) -> tuple[Recipe, Recipe, Recipe]:
-    """For the results, for whether a building falls, and for the share of its hinges that fail."""
-    steps = max(min(buildings, 20_000), 400)
-    return (
-        Recipe((128, 128, 128), steps, "spread", batch=128, learning_rate=4e-3, weight_decay=0.1),
-        Recipe((48, 48), steps // 4, "logistic", batch=128, weight_decay=0.3, noise=0.05),
-        Recipe((32,), steps // 8, "spread", batch=64, weight_decay=0.3),
+class _Plan(NamedTuple):
+    standing: Recipe
+    falling: Recipe
+    share: Recipe
+    errors: Recipe
+
+
+def _plan(buildings: int) -> _Plan:
+    steps = min(max(buildings, 300), 20_000)
+    decay = 0.7 * (10_000 / steps) ** 0.4  # the fewer the buildings, the more the weights are held back
+    return _Plan(
+        Recipe((128, 128, 128), steps, "huber", batch=128, learning_rate=4e-3, weight_decay=decay),
+        Recipe((48, 48), steps // 4, "logistic", batch=128, learning_rate=6e-3, weight_decay=decay),
+        Recipe((32,), steps // 8, "huber", batch=64, weight_decay=decay),
+        Recipe((48,), steps // 6, "squared", batch=128, weight_decay=decay),
     )
 
 
@@ -46,46 +56,46 @@ def fit(stock: Stock, results: SurveyResults, seed: int, progress: Progress) -> 
             "Ask for more.",
             place="buildings",
         )
-    cases, plan, done = Cases.of(stock), recipes(len(stock)), 0
+    cases, plan, done = Cases.of(stock), _plan(len(stock)), 0
     targets = cases.encoded(results)
 
-    def trained(rows: Flags) -> Predictor:
+    def learnt(recipe: Recipe, wanted: Floats, rows: Flags) -> Network:
         nonlocal done
-        networks = []
-        lessons = (
-            (stands, targets[: len(CONTINUOUS)]),
-            (stands | falls, 1.0 * falls[None]),
-            (falls, targets[-1:]),
+        total = (FOLDS + 1) * sum(each.steps for each in plan)
+        network = train(
+            cases.features[rows], wanted.T[rows], recipe, seed, lambda step, _: progress(done + step, total)
         )
-        for recipe, (known, wanted) in zip(plan, lessons, strict=True):
-            networks.append(train(cases.features[rows & known], wanted.T[rows & known], recipe, seed, report))
-            done += recipe.steps
-        return Predictor(networks[0], networks[1], networks[2], np.ones(len(BOUNDED)))
+        done += recipe.steps
+        return network
 
-    def report(step: int, _: int) -> None:
-        progress(done + step, (FOLDS + 1) * sum(recipe.steps for recipe in plan))
+    def guesser(rows: Flags) -> Guesser:
+        return Guesser(
+            learnt(plan.standing, targets[: len(CONTINUOUS)], rows & stands),
+            learnt(plan.falling, falls[None].astype(float), rows),
+            learnt(plan.share, targets[-1:], rows & falls),
+        )
 
     # Each fold gets its share of the buildings that fall.
     shuffled, fold = np.random.default_rng(seed).permutation(len(stock)), np.empty(len(stock), int)
     fold[shuffled[np.argsort(falls[shuffled], kind="stable")]] = np.arange(len(stock)) % FOLDS
-    unseen = Guess(np.empty_like(targets), np.empty_like(targets), np.empty(len(stock)))
-    for held in (fold == number for number in range(FOLDS)):
-        for whole, part in zip(unseen, trained(~held).guess(cases.only(held)), strict=True):
-            whole[..., held] = part
+    folds, everything = [fold == number for number in range(FOLDS)], fold >= 0
+    unseen = Guess(np.empty_like(targets), np.empty(len(stock)))
+    for held in folds:
+        unseen.medians[:, held], unseen.falling[held] = guesser(~held)(cases.only(held))
 
-    misses = np.abs(targets - unseen.medians) / unseen.spreads
-    order = np.argsort(fold, kind="stable")
+    # Errors are learnt from unseen buildings, since a network fits its own all too well.
+    errors, expected, factors = (
+        np.abs(targets - unseen.medians),
+        np.empty_like(targets),
+        np.empty_like(targets),
+    )
+    sizes = np.log(errors + np.nanmedian(errors, axis=1, keepdims=True) / 2)
+    for held in folds:
+        expected[:, held] = spreads(learnt(plan.errors, sizes, ~held), cases.only(held))
     # A fold's intervals are calibrated on the other folds, so that their coverage is a test too.
-    tables = [
-        read(
-            cases.only(held),
-            Guess(*(part[..., held] for part in unseen)),
-            _factors(misses[:, ~held]),
-            falls[held],
-        )
-        for held in (fold == number for number in range(FOLDS))
-    ]
-    predicted = SurveyResults.joined(tables).only(np.argsort(order))
+    for held in folds:
+        factors[:, held] = _factors((errors / expected)[:, ~held])[:, None]
+    predicted = read(cases, unseen, factors * expected, falls)
     plain, plain_falls = baseline.cross_validated(stock, results, fold)
     scores = [
         *_regression(results.only(stands), predicted.only(stands), plain.only(stands)),
@@ -94,7 +104,8 @@ def fit(stock: Stock, results: SurveyResults, seed: int, progress: Progress) -> 
         *_share(results.only(falls), predicted.only(falls)),
     ]
     parity = [trust.parity(name, results[name][stands], predicted[name][stands]) for name in CONTINUOUS]
-    return Fit(replace(trained(stands | falls), factors=_factors(misses)), scores, parity)
+    kept = Predictor(guesser(everything), learnt(plan.errors, sizes, everything), _factors(errors / expected))
+    return Fit(kept, scores, parity)
 
 
 def _factors(misses: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The capacity network: one perceptron for the buildings that stand, and two for failure under gravity."""
+"""The capacity network: perceptrons for buildings that stand, for those that fall, and for their errors."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,7 +24,6 @@ _MASSES, _SHEARS = [1, 1, 1, 9, 9, 9], [2, 3, 4, 10, 11, 12]
 _SHIFTS = np.array([0.0, 0.0, *[0.3] * 6] * 2 + [0.3] * 6 + [0.0], dtype=np.float32)[:, None]
 _TYPICAL_DRIFT = 0.02
 _SURE = 0.95
-_PARTS = "standing", "falling", "share"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,57 +64,62 @@ class Cases:
 
 
 class Guess(NamedTuple):
-    """Encoded medians and the mean errors expected of them, by BOUNDED, and the chance of falling."""
+    """Encoded medians, by BOUNDED, and the chance of falling."""
 
     medians: Floats
-    spreads: Floats
     falling: Floats
+
+
+class Guesser(NamedTuple):
+    standing: Network
+    falling: Network
+    share: Network
+
+    def __call__(self, cases: Cases) -> Guess:
+        medians, share = (_by_output(network, cases) for network in (self.standing, self.share))
+        # Capacities follow from the shears and the masses.
+        ratios = np.maximum(np.exp(np.minimum(medians[_SHEARS], 20)) - _SHIFTS[_SHEARS], 0)
+        over_mass = np.log(ratios * np.exp(-np.clip(medians[_MASSES], -20, 20)) + _SHIFTS[16:22])
+        return Guess(
+            np.vstack([medians, over_mass, share]), (1 + np.tanh(self.falling(cases.features)[:, 0] / 2)) / 2
+        )
+
+
+def _by_output(network: Network, cases: Cases) -> Floats:
+    return np.ascontiguousarray(network(cases.features).T, np.float32)
+
+
+def spreads(errors: Network, cases: Cases) -> Floats:
+    """The size of error to expect in each encoded median."""
+    return np.exp(np.clip(_by_output(errors, cases), -8, 1))
 
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
     """An interval reaches `factors` times the spread each way."""
 
-    standing: Network
-    falling: Network
-    share: Network
+    guess: Guesser
+    errors: Network
     factors: Floats
 
-    def guess(self, cases: Cases) -> Guess:
-        stands, share = (
-            np.ascontiguousarray(net(cases.features).T, np.float32) for net in (self.standing, self.share)
-        )
-        medians, spreads = stands[:16], np.exp(np.minimum(stands[16:], 2))
-        # Capacities follow from the shears and masses. Their spread is calibrated on its own.
-        ratios = np.maximum(np.exp(np.minimum(medians[_SHEARS], 20)) - _SHIFTS[_SHEARS], 0)
-        over_mass = np.log(ratios * np.exp(-np.clip(medians[_MASSES], -20, 20)) + _SHIFTS[16:22])
-        return Guess(
-            np.vstack([medians, over_mass, share[:1]]),
-            np.vstack(
-                [spreads, np.hypot(spreads[_SHEARS], spreads[_MASSES]), np.exp(np.minimum(share[1:], 2))]
-            ),
-            (1 + np.tanh(self.falling(cases.features)[:, 0] / 2)) / 2,
-        )
-
     def __call__(self, cases: Cases) -> SurveyResults:
-        return read(cases, self.guess(cases), self.factors)
+        return read(cases, self.guess(cases), self.factors[:, None] * spreads(self.errors, cases))
 
     def tensors(self) -> Tensors:
-        networks = {
-            name: value for part in _PARTS for name, value in getattr(self, part).tensors(part).items()
-        }
-        return networks | {"factors": self.factors.astype(np.float32)}
+        networks = (self.guess._asdict() | {"errors": self.errors}).items()
+        weights = {name: value for part, network in networks for name, value in network.tensors(part).items()}
+        return weights | {"factors": self.factors.astype(np.float32)}
 
     @classmethod
     def from_tensors(cls, tensors: Mapping[str, NDArray[Any]]) -> Self:
-        standing, falling, share = (Network.from_tensors(tensors, part) for part in _PARTS)
-        return cls(standing, falling, share, tensors["factors"])
+        guess = Guesser(*(Network.from_tensors(tensors, part) for part in Guesser._fields))
+        return cls(guess, Network.from_tensors(tensors, "errors"), tensors["factors"])
 
 
-def read(cases: Cases, guess: Guess, factors: Floats, falls: Flags | None = None) -> SurveyResults:
-    """The guess as a table. `falls` overrules the classification."""
+def read(cases: Cases, guess: Guess, reach: Floats, falls: Flags | None = None) -> SurveyResults:
+    """The guess as a table, with intervals of this reach. `falls` overrules the classification."""
     falls = guess.falling >= 0.5 if falls is None else falls
-    reach, columns = factors[:, None] * guess.spreads, {}
+    columns: dict[str, Floats] = {}
     for end, logs, counted in (
         ("", guess.medians, falls),
         (LOW, guess.medians - reach, falls & (guess.falling > _SURE)),
@@ -131,6 +135,6 @@ def read(cases: Cases, guess: Guess, factors: Floats, falls: Flags | None = None
         values[-1] = counted * np.clip(values[-1], 1e-4, 1)
         columns |= {name + end: column for name, column in zip(BOUNDED, values, strict=True)}
     uncertain = np.abs(guess.falling - 0.5) <= _SURE - 0.5
-    about = {outputs.FAILURE_PROBABILITY: guess.falling, outputs.UNCERTAIN: uncertain}
+    about: dict[str, Any] = {outputs.FAILURE_PROBABILITY: guess.falling, outputs.UNCERTAIN: uncertain}
     about = {name: column.astype(np.float32) for name, column in about.items()}
     return SurveyResults(columns | capacities(columns) | cases.totals | about)
