@@ -56,7 +56,10 @@ def test_intervals_hold_for_buildings_of_another_design(client, trained, tmp_pat
     for names in (outputs.CONTINUOUS, ["demand_to_capacity_sd_x", "demand_to_capacity_nc_y"]):
         held = [((ours[f"{n}_low"] <= true[n]) & (true[n] <= ours[f"{n}_high"]))[both].mean() for n in names]
         assert 0.8 < np.mean(held) <= 1
-    assert np.median((ours["period_x_s_high"] / ours["period_x_s_low"])[both]) < 1.25
+    # An interval that merely spanned the databank would hold as often.
+    for name in ("period_x_s", "base_shear_sd_y_kn"):
+        spanned = np.diff(np.quantile(true[name][both], [0.05, 0.95]))[0]
+        assert np.median((ours[f"{name}_high"] - ours[f"{name}_low"])[both]) < spanned / 2
     for each, words in ((result, "Network against analysis"), (trained, "Which inputs matter most")):
         with Session(Everywhere(json=True, out=tmp_path)) as session:
             session.present(client, each)
