@@ -108,6 +108,26 @@ def test_a_plain_curve_s_forms_agree(read, text):
     )
 
 
+@pytest.mark.parametrize(
+    ("heading", "years"),
+    [
+        ("annual rate", None),
+        ("rate (1/yr)", None),
+        ("Annual PoE", 1),
+        ("PoE in 50 years", 50),
+        ("poe_30yr", 30),
+    ],
+)
+def test_a_plain_curve_is_read_in_the_time_that_its_heading_states(read, heading, years):
+    def in_time(years):
+        values = "probabilities" if years else "rates"
+        return read(f"PGA,{heading}\n{PLAIN}", intensity="PGA", values=values, years=years)
+
+    assert (f"in {years} years" if years else "annual rates") in in_time(years).title
+    with pytest.raises(InputError, match="would be read as"):
+        in_time(None if years == 50 else 50)
+
+
 def test_a_shakemap_takes_uncertainty_only_for_every_intensity(read):
     fields = read(uncertainty(), grid()).fields
     assert [(f.intensity, f.medians_g, f.dispersions) for f in fields] == [

@@ -19,6 +19,8 @@ HazardValues = Literal["rates", "probabilities"]
 _EXCEEDANCE = re.compile(
     r"(^|_)(rates?|poes?|prob[a-z]*|freq[a-z]*|exceed[a-z]*|lambda|λ|m?afe|mafs?|apoe)(_|$)"
 )
+_IN_YEARS = re.compile(r"(?<![\d./])(\d{1,7}(?:\.\d{1,7})?)[ _-]?y(?:ea)?rs?(?![a-z])", re.I)
+_ANNUAL = re.compile(r"annual|yearly|(?:per.|/)y(?:ea)?r|(?<![a-z])(?:m?afe|mafs?|apoe)(?![a-z])", re.I)
 _MOST_LEVEL_G = 100.0
 
 
@@ -51,6 +53,7 @@ def read(
             "rates are annual", "Leave out --hazard-years, or use probabilities.", file=table.file
         )
     _check_label(level, intensity, table)
+    _check_time(exceedance, years, table)
     levels = _levels_g(table, level)
     numbers = table.numbers(exceedance) / (100 if exceedance.unit == "%" else 1)
     # Tables by return period often run from the strongest shaking down. Every motion exceeds zero.
@@ -67,9 +70,8 @@ def read(
             return table.place(rows[row], level if path[-2] == "levels_g" else exceedance)
         return "--hazard-years" if path[-1] == "investigation_time_years" else ""
 
-    return parse(
-        CurveHazard, {"title": "Two-column hazard curves", "curves": [curves]}, file=table.file, place=place
-    )
+    title = "Two-column curves of " + (f"probabilities in {years:g} years" if years else "annual rates")
+    return parse(CurveHazard, {"title": title, "curves": [curves]}, file=table.file, place=place)
 
 
 def is_spectrum(table: Table) -> bool:
@@ -101,6 +103,19 @@ def _check_label(level: Column, intensity: str, table: Table) -> None:
     given = Intensity.parse(intensity)
     if labelled.kind != given.kind or labelled.periods_s not in ((), given.periods_s):
         raise InputError(f"the column is {labelled}, not {given}", "Check --im.", file=table.file)
+
+
+def _check_time(exceedance: Column, years: float | None, table: Table) -> None:
+    """The time that a heading states must be the one given. With none given, the values are annual."""
+    label = exceedance.label[:200]
+    stated = float(found[1]) if (found := _IN_YEARS.search(label)) else 1 if _ANNUAL.search(label) else None
+    if stated not in (None, years or 1):
+        raise InputError(
+            f"the column is {quoted(label)}, but would be read as "
+            + (f"probabilities in {years:g} years" if years else "annual rates"),
+            "Check --hazard-values and --hazard-years, or correct the heading.",
+            file=table.file,
+        )
 
 
 def _levels_g(table: Table, column: Column) -> Floats:
