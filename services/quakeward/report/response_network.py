@@ -16,6 +16,7 @@ LABELS = {
     "held_out": "Under earthquakes that were held out",
     "test_records": "Under the test records",
     "new_earthquakes": "Under the test records that share no earthquake with training",
+    "short_periods": "Systems from 0.15 to 0.45 s, off the paper's grid, under the first test's records",
     "rows": "The paper's split by row, in which every test record was also trained on. "
     "Its published R is 0.99 for drift and 0.97 for acceleration",
     "network": "From the record",

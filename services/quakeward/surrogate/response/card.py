@@ -18,6 +18,7 @@ LIMITS = (
     "yielding systems apart. Runs under one earthquake err together, so for a given suite the share varies.",
     "Base shear follows exactly from displacement. It cannot exceed the strength, so for a system that "
     "surely yields its interval is one value, and it holds more often than 90 %.",
+    "Below 0.45 s, where the paper's grid ends, errors are larger, and the card scores those systems apart.",
     "From a spectrum alone, the interval is for one record that has that spectrum.",
 )
 
@@ -35,10 +36,14 @@ class Roles:
     @classmethod
     def of(cls, request: TrainResponseNetworkRequest) -> Self:
         tested = {record.waveform: record for record in request.test_records}
-        own = list({r.waveform: r for r in request.records if r.waveform not in tested}.values())
+        recordings = {record.recording for record in request.test_records} - {""}
+        apart = (r for r in request.records if r.waveform not in tested and r.recording not in recordings)
+        own = list({record.waveform: record for record in apart}.values())
         warnings = []
         if repeats := len(request.records) - len(own):
-            warnings.append(f"{repeats} of the records repeat another or a test record, and are left out.")
+            warnings.append(
+                f"{repeats} of the records repeat another or a tested recording, and are left out."
+            )
         records = [*own, *tested.values()]
         if nameless := sum(not record.earthquake for record in records):
             warnings.append(
@@ -50,6 +55,10 @@ class Roles:
             return cls(records, training, calibration, {"held_out": rest[0]}, warnings)
         seen, given = set(map(earthquake_of, own)), range(len(own), len(records))
         new = [i for i in given if records[i].earthquake and earthquake_of(records[i]) not in seen]
+        if shared := sum(earthquake_of(records[i]) in seen for i in given):
+            warnings.append(
+                f"{shared} of the {len(given)} test records share an earthquake with training or calibration."
+            )
         tests = {"test_records": list(given)} | (
             {"new_earthquakes": new} if 0 < len(new) < len(given) else {}
         )
@@ -65,7 +74,9 @@ class Roles:
         parts |= {verbs[test]: indices for test, indices in self.tests.items()}
         endings = {verbs["new_earthquakes"]: ", share none with training or calibration"}
         return [
-            "The split is by earthquake, and aftershocks go with their main shock.",
+            "The records are split by earthquake, and aftershocks go with their main shock."
+            + " Test records were given, and may share earthquakes with the rest."
+            * ("test_records" in self.tests),
             *(
                 f"{verb} {_counted([self.records[i] for i in own])}{endings.get(verb, '')}."
                 for verb, own in parts.items()

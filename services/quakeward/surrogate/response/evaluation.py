@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from quakeward.core.api.networks import Parity, Score
-from quakeward.core.units import Floats
+from quakeward.core.units import Flags, Floats
 from quakeward.surrogate.response.databank import Databank
 from quakeward.surrogate.response.features import Spectrum
 from quakeward.surrogate.response.paper_network import PaperNetworks
@@ -53,11 +53,7 @@ def evaluate(
     def measures(index: int) -> Iterator[tuple[str, dict[str, float]]]:
         own = true[index]
         for name, guess in guesses.items():
-            value, found = guess[0, index], _of_runs(own, guess[0, index])
-            if yields.any():
-                found["median_error_yielding"] = _of_runs(own[yields], value[yields])["median_error"]
-            if len(guess) > 1:
-                found["coverage"] = float(np.mean((guess[1, index] <= own) & (own <= guess[2, index])))
+            value, found = guess[0, index], _of_guess(own, guess[:, index], yields)
             yield name, found | (_of_means(own, value, dampings) if (value > 0).all() else {})
         yield "mean_spectrum", _of_means(own, from_mean[0, index], dampings)
 
@@ -69,6 +65,31 @@ def evaluate(
     ]
     best = guesses["network"][0]
     return scores, [parity(name, true[i].ravel(), best[i].ravel()) for i, name in enumerate(OUTPUTS)]
+
+
+def short_period_scores(bank: Databank, records: Sequence[int], predictor: Predictor) -> list[Score]:
+    """Of displacement, for the filling systems that are stiffer than any of the paper's."""
+    periods = bank.systems.period_s
+    rows = np.flatnonzero(periods < periods[bank.paper_rows].min())
+    systems, tables = bank.systems.rows(rows), [bank.tables[record] for record in records]
+    true, scores = bank.displacement_m[np.ix_(rows, records)].T, []
+    for name, shakings in (("network", tables), ("spectrum_network", [each.spectrum for each in tables])):
+        guess = _stacked([predictor.predict(each, systems) for each in shakings])[:, 0]
+        scores += [
+            Score(test="short_periods", predictor=name, output=OUTPUTS[0], measure=measure, value=value)
+            for measure, value in _of_guess(true, guess, true > systems.yield_m).items()
+        ]
+    return scores
+
+
+def _of_guess(true: Floats, guess: Floats, yields: Flags) -> dict[str, float]:
+    """`guess` has the values, and then the ends of their intervals if there are any."""
+    found = _of_runs(true, guess[0])
+    if yields.any():
+        found["median_error_yielding"] = _of_runs(true[yields], guess[0][yields])["median_error"]
+    if len(guess) > 1:
+        found["coverage"] = float(np.mean((guess[1] <= true) & (true <= guess[2])))
+    return found
 
 
 def _stacked(by_record: Sequence[Peaks]) -> Floats:

@@ -84,6 +84,7 @@ async def train(job: Job, request: TrainResponseNetworkRequest) -> ResponseTrain
             ],
             scores=[
                 *(score for scores, _ in tests for score in scores),
+                *evaluation.short_period_scores(bank, next(iter(roles.tests.values())), predictor),
                 *evaluation.row_wise_scores(bank, paper),
             ],
             ranges=learning.valid_ranges(bank, roles.training),
