@@ -10,6 +10,7 @@ import os
 import tempfile
 import zipfile
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +20,13 @@ from benchmarks.frames import in_opensees
 from benchmarks.measure import Row, command
 from quakeward.analysis.frames.structure import frame_structure
 from quakeward.analysis.opensees.library import opensees
-from quakeward.core.behaviour_factor_files import read_constants
-from quakeward.core.behaviour_formula import roof_ductility
+from quakeward.core.api.behaviour_factor import FACTORS
+from quakeward.core.behaviour_factor_files import read_constants, read_points
+from quakeward.core.behaviour_formula import behaviour_factor, roof_ductility
 from quakeward.core.models import Frame
 from quakeward.core.models.files import load_model
 from quakeward.core.motion import Shaking
+from quakeward.optimisation.behaviour_factor.formula import published
 from quakeward.records.p695 import load_suite
 
 STEP_S, SAMPLE_RECORD, SAMPLE_FRAMES = 0.005, "RSN1063_NORTHR_RRS_032", "-0.35-medium-2"
@@ -82,6 +85,24 @@ def accuracy(out: Path, databank: dict[str, Any], fit: dict[str, Any]) -> Iterat
         )
 
 
+def bias_of_the_published(out: Path) -> Iterator[Row]:
+    """Medians of the formula over the time histories, for frames and pulses within the paper's ranges."""
+    table, constants = read_points(out / "databank.csv"), published()
+    factors = np.column_stack([getattr(table, name) for name in FACTORS])
+    low, high = np.array([(constants.ranges[name].low, constants.ranges[name].high) for name in FACTORS]).T
+    within = ((low <= factors) & (factors <= high)).all(axis=1)
+    q, ductility = np.array(table.q), np.array(table.ductility)
+    for found, given, values, ratios in (
+        ("q", "ductility", ductility, behaviour_factor(constants, factors, ductility) / q),
+        ("ductility", "q", q, roof_ductility(constants, factors, q) / ductility),
+    ):
+        medians = (
+            f"{np.median(ratios[within & (start < values) & (values <= end)]):.2f} at {start} to {end}"
+            for start, end in pairwise((2, 4, 5, 6, 8, 12))
+        )
+        yield Row(f"The published constants' {found} over the databank's, by {given}", ", ".join(medians))
+
+
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder)
@@ -98,3 +119,4 @@ def run() -> Iterator[Row]:
         seconds, megabytes, printed = command(["behaviour-factor", "fit", out / "databank.csv", *everywhere])
         yield Row("Fitting the formula to it", f"{seconds:.0f} s, {megabytes:.0f} MB")
         yield from accuracy(out, databank, json.loads(printed))
+        yield from bias_of_the_published(out)

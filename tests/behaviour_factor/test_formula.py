@@ -61,8 +61,18 @@ def test_the_published_constants_both_ways(client):
     back = client.behaviour_factor(**MEANS, q=found.q, yield_roof_m=0.05)
     assert (back.ductility, back.roof_m) == approx((3.81001, 0.05 * 3.81001))
     assert client.behaviour_factor(**MEANS, ductility=0.7).q == 1
-    assert "twice the q" in client.behaviour_factor(**MEANS, ductility=9).warnings[-1]
     assert "<svg" in to_html(prediction_page(back))
+
+
+@pytest.mark.parametrize(
+    ("given", "doubt"), [({"ductility": 5.5}, "overstate q"), ({"q": 6.5}, "understate the ductility")]
+)
+def test_the_published_constants_are_doubted_in_both_directions(client, given, doubt):
+    found = client.behaviour_factor(**MEANS, **given)
+    (warning,) = found.warnings
+    assert doubt in warning
+    own = found.constants.model_copy(update={"p2": 1.0})
+    assert client.behaviour_factor(**MEANS, **given, constants=own).warnings == ()
 
 
 @pytest.mark.parametrize(("link_ratio", "ductility"), [(0.2, 4.74), (0.5, 5.07)])
@@ -70,7 +80,7 @@ def test_the_papers_example_is_outside_its_own_range(client, link_ratio, ductili
     frame = {"storeys": 5, "slenderness": 0.9689, "column_stiffness": 0.0299, "pulse_period_s": 0.64}
     found = client.behaviour_factor(**frame, link_ratio=link_ratio, q=7)
     assert found.ductility == approx(ductility, abs=0.005)
-    assert [warning.partition(" is ")[0] for warning in found.warnings] == [
+    assert [warning.partition(" is ")[0] for warning in found.warnings[:-1]] == [
         "The brace slenderness",
         "The pulse period",
     ]

@@ -17,7 +17,8 @@ from quakeward.core.behaviour_formula import behaviour_factor, roof_ductility
 from quakeward.core.errors import InputError
 
 PUBLISHED_R = 0.8416
-_TRUSTED_DUCTILITY = 8.0
+# Beyond these, the published constants err on the unsafe side by a fifth or more, in the databank's median.
+_TRUSTED_DUCTILITY, _TRUSTED_Q = 5.0, 6.0
 _NAMES = {
     "storeys": "The number of storeys",
     "slenderness": "The brace slenderness",
@@ -71,14 +72,29 @@ def predict(request: PredictBehaviourFactorRequest) -> BehaviourFactorPrediction
     ]
     if ductility < 1:
         warnings.append("A ductility below 1 is elastic, so q is taken as 1.")
-    if request.constants is None and ductility > _TRUSTED_DUCTILITY:
-        warnings.append(
-            f"Above a ductility of {_TRUSTED_DUCTILITY:g}, the published constants give about twice the q of "
-            "the databank's time histories, which is unsafe. Compare with fitted constants."
-        )
+    if request.constants is None:
+        warnings += _doubts_of_the_published(request)
     if not constants.ranges:
         warnings.append("These constants do not say what range they were fitted over, so it was not checked.")
     roof_m = request.yield_roof_m and ductility * request.yield_roof_m
     return BehaviourFactorPrediction(
         q=q, ductility=ductility, roof_m=roof_m, constants=constants, warnings=warnings, **given
     )
+
+
+def _doubts_of_the_published(request: PredictBehaviourFactorRequest) -> list[str]:
+    """By the value that was given: the one that is found is the one in doubt."""
+    if (request.ductility or 0) > _TRUSTED_DUCTILITY:
+        where = f"a ductility of {_TRUSTED_DUCTILITY:g}"
+        error = "overstate q, by about half at 7 and twofold beyond 8"
+    elif (request.q or 0) > _TRUSTED_Q:
+        where, error = (
+            f"a q of {_TRUSTED_Q:g}",
+            "understate the ductility and displacement by about a quarter",
+        )
+    else:
+        return []
+    return [
+        f"Above {where}, the published constants {error}, against the databank's time histories. "
+        "That is unsafe: compare with fitted constants."
+    ]
