@@ -7,7 +7,8 @@ import json
 import os
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from quakeward.core.surveys.stock import Stock
 from quakeward.surrogate.capacity.design import design
 from quakeward.surrogate.capacity.fitting import measures
 
-_FULL_SIZE, _IN_BULK = 10_000, 200_000
+_FULL_SIZE, _IN_BULK = 10_000, 100_000
 
 
 def run() -> Iterator[Row]:
@@ -69,16 +70,23 @@ def run() -> Iterator[Row]:
                 0.85 <= held <= 0.95,
             )
 
-            def rate(surveys: bytes | list[Survey], count: int) -> float:
-                start = time.perf_counter()
-                client.survey_results(client.predict_capacity("capacity", surveys))
-                return count / (time.perf_counter() - start)
+            yield from _speeds(client)
 
-            # Each table differs, so that nothing is already in the store.
-            many = design(_FULL_SIZE, 2)
-            stock, picks = Stock.of(many), np.random.default_rng(0).integers(len(many), size=(3, _IN_BULK))
-            best = max(rate(to_parquet(stock.only(rows)), _IN_BULK) for rows in picks)
-            yield row(
-                "Its predictions through gRPC, as Parquet", f"{best:,.0f} a second", "100,000", best >= 1e5
-            )
-            yield Row("The same, as Survey messages", f"{rate(many, len(many)):,.0f} a second")
+
+def _speeds(client: quakeward.Client) -> Iterator[Row]:
+    """From the request to the arrays. Two batches are under way at a time, and none is in the store."""
+
+    def rate(batches: Sequence[bytes | list[Survey]]) -> float:
+        def ask(batch: bytes | list[Survey]) -> int:
+            return len(client.survey_results(client.predict_capacity("capacity", batch))["mass_t"])
+
+        start = time.perf_counter()
+        with ThreadPoolExecutor(2) as callers:
+            return sum(callers.map(ask, batches)) / (time.perf_counter() - start)
+
+    many = design(_FULL_SIZE, 2)
+    stock, picks = Stock.of(many), np.random.default_rng(0).integers(len(many), size=(6, _IN_BULK))
+    bulk = rate([to_parquet(stock.only(rows)) for rows in picks])
+    work = f"Its predictions through gRPC, in Parquet batches of {_IN_BULK:,}"
+    yield Row(work, f"{bulk:,.0f} a second", "100,000", bulk >= 100_000)
+    yield Row("The same, as Survey messages", f"{rate([many]):,.0f} a second")

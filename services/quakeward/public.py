@@ -72,6 +72,7 @@ from quakeward.core.models.oscillator import Oscillator
 from quakeward.core.models.storeys import Storey, Storeys
 from quakeward.core.refusals import AccessDeniedError, LimitError
 from quakeward.core.surveys import Survey
+from quakeward.core.surveys.files import load_surveys
 from quakeward.core.surveys.generator import frame_of
 
 __all__ = [
@@ -156,6 +157,7 @@ __all__ = [
     "connect",
     "frame_of",
     "load_model",
+    "load_surveys",
     "read_hazard",
     "read_inventory",
 ]

@@ -1,30 +1,40 @@
 """Predictions for a stock of buildings, each with its flag."""
 
+import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from quakeward.core.api.networks import ValidRange
 from quakeward.core.surveys.outputs import OUTSIDE, UNCERTAIN
 from quakeward.core.surveys.results import SurveyResults
 from quakeward.core.surveys.stock import Stock
+from quakeward.core.units import Flags
 from quakeward.surrogate import trust
 from quakeward.surrogate.capacity.predictor import Cases, Predictor
 from quakeward.surrogate.capacity.ranges import watched
 
-_BUILDINGS_AT_A_TIME = 4096  # so that the arrays stay in the processor's cache
+_BUILDINGS_AT_A_TIME = 8192  # so that the arrays stay in the processor's cache
+_MOST_THREADS = 4
 
 
 def predict(
     predictor: Predictor, ranges: Sequence[ValidRange], stock: Stock
 ) -> tuple[SurveyResults, list[str]]:
     """The table, and warnings."""
-    tables, beyond = [], []
-    for start in range(0, len(stock), _BUILDINGS_AT_A_TIME):
+
+    def answer(start: int) -> tuple[SurveyResults, dict[str, Flags]]:
         part = stock.only(slice(start, start + _BUILDINGS_AT_A_TIME))
-        beyond.append(trust.outside(ranges, watched(part)))
-        outside = np.any(list(beyond[-1].values()), axis=0).astype(np.float32)
-        tables.append(SurveyResults(predictor(Cases.of(part)).columns | {OUTSIDE: outside}))
+        beyond = trust.outside(ranges, watched(part))
+        outside = np.any(list(beyond.values()), axis=0).astype(np.float32)
+        return SurveyResults(predictor(Cases.of(part)).columns | {OUTSIDE: outside}), beyond
+
+    starts = range(0, len(stock), _BUILDINGS_AT_A_TIME)
+    # The matrices are too small for BLAS's own threads, which would only get in the way of these.
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+        tables, beyond = zip(*threads.map(answer, starts), strict=True)
     results = SurveyResults.joined(tables)
     flags = {name: np.concatenate([part[name] for part in beyond]) for name in beyond[0]}
     warnings = trust.outside_warnings(ranges, flags)
