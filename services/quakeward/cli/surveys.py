@@ -16,7 +16,7 @@ from quakeward.report.page import Table
 from quakeward.report.surveys import Assessment, assessment_page
 from quakeward.wire.messages import from_bytes
 
-_MOST_SHOWN = 40
+_MOST_SHOWN = 25
 
 
 def present(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from quakeward.core.api.artefacts import Provenance
 from quakeward.core.api.networks import Parity
 from quakeward.core.design_spectra import DesignSpectrum, describe
 from quakeward.core.surveys import Survey, outputs
+from quakeward.core.surveys.demand import LEAST_MASS_SHARE
 from quakeward.core.surveys.outputs import CONTINUOUS, DIRECTIONS, GRAVITY_INDEX, HIGH, LEVELS, LOW
 from quakeward.core.surveys.parameters import parameters
 from quakeward.core.surveys.results import SurveyResults
@@ -76,7 +78,7 @@ class Assessment:
             for name, entry, true in zip(self.names, own, analysed, strict=True)
         ]
 
-    def _note(self, row: int) -> str:
+    def _note(self, row: int, direction: str) -> str:
         results, notes = self.results, []
         if results.falls[row]:
             notes.append("fails under gravity")
@@ -88,31 +90,38 @@ class Assessment:
                     f"falls under gravity with a chance of {results[outputs.FAILURE_PROBABILITY][row]:.0%}"
                 ]
             notes += ["outside training"] * bool(results[outputs.OUTSIDE][row])
+        best = self.verified or results
+        if best[outputs.effective_mass(direction)][row] < LEAST_MASS_SHARE * best["mass_t"][row]:
+            notes.append("small effective mass")
         if self.verified and results.stands[row] != self.verified.stands[row]:
             notes.append(f"by analysis: {self.buildings[row]['analysis']['status'].replace('_', ' ')}")
         return "; ".join(notes)
 
     def overview(self, most: int | None = None) -> Table:
-        columns, cells = [Column("name", "Building")], list[list[Any]]()
-        shown = [(outputs.period(d), f"T{d} (s)", ".2f") for d in DIRECTIONS]
-        shown += [(outputs.capacity("sd", d), f"SD capacity {d} (g)", ".3f") for d in DIRECTIONS]
-        if self.spectrum:
-            shown += [
-                (outputs.demand_to_capacity("sd", d), f"Demand/capacity {d}", ".2f") for d in DIRECTIONS
+        """One row for each building and direction."""
+        columns = [
+            Column("name", "Building"),
+            Column("direction", "Along"),
+            Column("period", "Period (s)", ".2f"),
+        ]
+        columns.append(Column("capacity", "Capacity at SD (g)", ".3f"))
+        columns += [Column("interval", "90 % interval", ">")] * bool(self.network)
+        columns += [Column("analysis", "By analysis", ".3f")] * bool(self.verified)
+        columns += [Column("ratio", "Demand over capacity", ".2f")] * bool(self.spectrum)
+        rows = []
+        for (row, name), d in product(enumerate(self.names[:most]), DIRECTIONS):
+            results, capacity = self.results, outputs.capacity("sd", d)
+            cells: list[Any] = [
+                name,
+                d,
+                _known(results[outputs.period(d)][row]),
+                _known(results[capacity][row]),
             ]
-        for name, label, format in shown:
-            columns.append(Column(name, label, format))
-            cells.append([_known(value) for value in self.results[name][:most]])
-            if self.network and name in outputs.CAPACITIES:
-                columns.append(Column(f"{name}_interval", "90 % interval"))
-                cells.append([self._interval(name, row) for row in range(len(cells[-1]))])
-                if self.verified:
-                    columns.append(Column(f"analysis_{name}", "By analysis", format))
-                    cells.append([_known(value) for value in self.verified[name][:most]])
-        notes = [self._note(row) for row in range(len(cells[0]))]
-        if any(notes):
-            columns, cells = [*columns, Column("note", "Note")], [*cells, notes]
-        return Table(columns, list(zip(self.names[:most], *cells, strict=True)))
+            cells += [self._interval(capacity, row)] if self.network else []
+            cells += [_known(self.verified[capacity][row])] if self.verified else []
+            cells += [_known(results[outputs.demand_to_capacity("sd", d)][row])] if self.spectrum else []
+            rows.append([*cells, self._note(row, d)])
+        return Table([*columns, Column("note", "Note")], rows)
 
     def _interval(self, name: str, row: int) -> str | None:
         low, high = self.results[name + LOW][row], self.results[name + HIGH][row]
@@ -166,6 +175,8 @@ class Assessment:
                 f"Under {describe(self.spectrum)}, the elastic demand exceeds the capacity at SD in "
                 f"{(np.maximum(*ratios) > 1).sum():,}. The ratio gives no credit for ductility."
             )
+        if count == 1 and (notes := dict.fromkeys(filter(None, (self._note(0, d) for d in DIRECTIONS)))):
+            lines.append(f"Note: {'; '.join(notes)}.")
         return lines + self.verification()
 
 
@@ -191,7 +202,9 @@ def _ranking(a: Assessment, direction: str) -> Figure:
         axes.set_yticks(at, [a.names[row][:16] for row in rows], fontsize=9 if len(rows) < 20 else 7)
         axes.set(xlabel=LABELS[name], xlim=(0, None))
         axes.figure.subplots_adjust(left=0.28)
-        legend(axes, entries * (len(entries) > 1), "best")
+        if len(entries) > 1:  # above the points
+            axes.set_ylim(-0.6, (len(rows) - 0.5) * (1 + 0.12 * len(entries)))
+            legend(axes, entries, "upper right")
 
     which = f"The {len(rows)} weakest" if len(rows) < results.stands.sum() else "Weakest first"
     return Figure(f"{which}, along {direction}." + " Lines are 90 % intervals." * bool(a.network), draw)
