@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 
 from quakeward.cli.session import Session
+from quakeward.client.capacity_network import request_of
 from quakeward.client.client import Client
-from quakeward.core.api.capacity_network import CapacityPrediction, PredictCapacityRequest
-from quakeward.core.api.surveys import RunSurveyAnalysisRequest, SurveyAnalysisResult
+from quakeward.core.api.capacity_network import CapacityPrediction
+from quakeward.core.api.surveys import SurveyAnalysisResult
 from quakeward.core.errors import InputError, QuakewardError
 from quakeward.core.models.writing import to_toml
 from quakeward.core.surveys import Survey
@@ -14,7 +15,6 @@ from quakeward.core.surveys.generator import frame_of
 from quakeward.core.surveys.results import SurveyResults
 from quakeward.report.page import Table
 from quakeward.report.surveys import Assessment, assessment_page
-from quakeward.wire.messages import from_bytes
 
 _MOST_SHOWN = 25
 
@@ -26,16 +26,10 @@ def present(
     *,
     models: bool = False,
 ) -> None:
-    asked = client.artefact(result.provenance.request)
-    request: PredictCapacityRequest | RunSurveyAnalysisRequest
-    if isinstance(result, CapacityPrediction):
-        request, analysis, network = (
-            from_bytes(PredictCapacityRequest, asked),
-            result.analysis,
-            result.network,
-        )
-    else:
-        request, analysis, network = from_bytes(RunSurveyAnalysisRequest, asked), result, ""
+    request = request_of(client, result)
+    analysis, network = (
+        (result.analysis, result.network) if isinstance(result, CapacityPrediction) else (result, "")
+    )
     if not request.surveys:
         session.finish(result.model_dump(mode="json"), [f"The predictions are in {result.results_table}."])
         return

@@ -21,6 +21,7 @@ from quakeward.core.surveys import Survey
 from quakeward.core.surveys.files import load_surveys
 from quakeward.v1.analysis_pb2_grpc import AnalysisServiceStub
 from quakeward.v1.surrogate_pb2_grpc import SurrogateServiceStub
+from quakeward.wire.messages import from_bytes
 
 if TYPE_CHECKING:
     from quakeward.core.units import Floats
@@ -33,6 +34,15 @@ def as_surveys(given: Surveys) -> list[Survey]:
     return [
         s for each in listed for s in (load_surveys(each) if isinstance(each, str | os.PathLike) else [each])
     ]
+
+
+def request_of(
+    client: Calls, result: SurveyAnalysisResult | CapacityPrediction
+) -> RunSurveyAnalysisRequest | PredictCapacityRequest:
+    asked = client.artefact(result.provenance.request)
+    if isinstance(result, CapacityPrediction):
+        return from_bytes(PredictCapacityRequest, asked)
+    return from_bytes(RunSurveyAnalysisRequest, asked)
 
 
 class CapacityNetworkCalls(Calls):

@@ -60,7 +60,7 @@ def _positions(spans: Floats) -> Floats:
 def _strips(spans: Floats) -> Floats:
     """The width of floor that each grid line carries."""
     none = np.zeros_like(spans[:1])
-    return (np.vstack([none, spans]) + np.vstack([spans, none])) / 2
+    return np.asarray((np.vstack([none, spans]) + np.vstack([spans, none])) / 2)
 
 
 @dataclass(frozen=True, eq=False)
