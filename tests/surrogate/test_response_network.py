@@ -8,9 +8,11 @@ import safetensors.torch
 from running import EXAMPLES, quakeward, quakeward_json
 
 from quakeward import InputError, JobCancelledError, NotFoundError, Oscillator, load_model
+from quakeward.core.api.response_network import TrainResponseNetworkRequest
 from quakeward.core.design_spectra import TableSpectrum
 from quakeward.core.predictions import Predictions
 from quakeward.core.units import GRAVITY
+from quakeward.surrogate.response.card import Roles
 
 NEAR_FIELD, EC8 = ["p695-pulse", "p695-no-pulse"], "ec8:ag=0.25,ground=C"
 LIMITS = {"IO": 0.01, "LS": 0.02, "CP": 0.035}
@@ -38,6 +40,14 @@ def test_it_beats_both_baselines_on_records_that_it_never_saw(card):
             assert ours < min(paper, rule), (test, output)
     assert 0.85 <= card.score("test_records", "network", "displacement_m", "coverage") <= 0.95
     assert card.score("rows", "paper_network", "displacement_m", "r") > 0.8
+
+
+def test_a_tested_recording_is_not_trained_on(client):
+    near = client.records(NEAR_FIELD)
+    copy = near[0].model_copy(update={"waveform": "the same recording, in another format"})
+    roles = Roles.of(TrainResponseNetworkRequest(records=near, test_records=[copy]))
+    assert near[0].recording not in {roles.records[i].recording for i in roles.training + roles.calibration}
+    assert "1 of the 1 test records share an earthquake" in roles.warnings[-1]
 
 
 def test_the_same_seed_gives_the_same_weights_and_a_name_its_newest_version(client, card):
@@ -116,10 +126,10 @@ def test_what_it_was_not_trained_on_is_flagged(client, records, change, scale, w
     assert any(word in warning for warning in result.warnings)
 
 
-def test_a_sine_wave_is_no_earthquake(client, card, tmp_path):
-    np.savetxt(tmp_path / "sine.txt", 0.3 * np.sin(2 * np.pi * np.arange(4000) * 0.01 / MODEL.period_s))
-    result = client.predict_response(MODEL, client.records(tmp_path / "sine.txt", dt_s=0.01, unit="g"))
-    assert "spectral_shape" in result.warnings[0]
+def test_a_steady_push_is_no_earthquake(client, card, tmp_path):
+    np.savetxt(tmp_path / "step.txt", 0.2 * (np.arange(4000) < 300))
+    result = client.predict_response(MODEL, client.records(tmp_path / "step.txt", dt_s=0.01, unit="g"))
+    assert any("spectral_shape" in warning for warning in result.warnings)
 
 
 def test_a_sweep_is_in_the_order_of_systems_records_and_levels(client, records):

@@ -26,7 +26,7 @@ _MOST_ROWS, _ELASTIC_SHARE, _SURELY_ELASTIC = 1_200_000, 0.15, -0.3
 # The most by which the filling systems, being weaker, stand for a scaled record.
 _SCALED_BY = 4.0
 # The share of training cases that count as familiar, and a difference in a feature too small to be novel.
-_FAMILIAR, _LEAST_DEVIATION = 0.999, 0.03
+_FAMILIAR, _LEAST_DEVIATION = 0.99, 0.03
 
 
 def shortened(recipe: Recipe, quick: bool) -> Recipe:
