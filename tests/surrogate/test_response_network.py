@@ -21,7 +21,7 @@ MODEL = Oscillator(period_s=0.94, strength_ratio=0.15, damping_ratio=0.05, heigh
 
 @pytest.fixture(scope="module")
 def card(client):
-    return client.train_response_network(NEAR_FIELD, test_records="p695-far-field", quick=True).card
+    return client.train_response(NEAR_FIELD, test_records="p695-far-field", quick=True).card
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +52,7 @@ def test_a_tested_recording_is_not_trained_on(client):
 
 def test_the_same_seed_gives_the_same_weights_and_a_name_its_newest_version(client, card):
     def train(seed):
-        return client.train_response_network("p695-pulse", name="Again", seed=seed, quick=True).card
+        return client.train_response("p695-pulse", name="Again", seed=seed, quick=True).card
 
     def predicted():
         return client.predict_response(MODEL, spectrum=EC8, network="again")
@@ -175,7 +175,7 @@ def test_a_building_is_reduced_and_flagged(client, records):
 
 
 def test_cancelled_training_publishes_nothing(client):
-    job = client.start_train_response_network(NEAR_FIELD, name="stopped", quick=True)
+    job = client.start_train_response(NEAR_FIELD, name="stopped", quick=True)
     assert any(status.stage == "Training on records" and status.total for status in job.watch())
     job.cancel()
     with pytest.raises(JobCancelledError):
@@ -185,7 +185,7 @@ def test_cancelled_training_publishes_nothing(client):
 
 def test_bad_input_says_why(client, records, monkeypatch):
     with pytest.raises(InputError, match="too small to split"):
-        client.train_response_network(records[:4])
+        client.train_response(records[:4])
     with pytest.raises(InputError, match="nan is not a finite number"):
         client.response_sweep([float("nan")], [0.1], [0.05], records)
     with pytest.raises(InputError, match="either records or a spectrum"):
@@ -196,7 +196,7 @@ def test_bad_input_says_why(client, records, monkeypatch):
         client.predict_response(MODEL, spectrum=f"{EC8},damping=0.1")
     monkeypatch.setitem(sys.modules, "torch", None)
     with pytest.raises(InputError, match="pip install torch"):
-        client.train_response_network(records)
+        client.train_response(records)
     assert client.predict_response(MODEL, records[:1]).runs[0].peak_drift > 0
 
 

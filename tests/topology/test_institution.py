@@ -71,7 +71,7 @@ def screening(client, records):
 
 
 def training(client, records):
-    return client.start_train_response_network(records, quick=True)
+    return client.start_train_response(records, quick=True)
 
 
 def synthesis(client, records):

@@ -51,7 +51,7 @@ def train_response(
 ) -> None:
     """Peak displacement, acceleration and base shear, from a record or a spectrum."""
     client = session.connect(ray=ray)
-    result = client.train_response_network(
+    result = client.train_response(
         reading.read(client, records or _P695),
         test_records=reading.read(client, test_records) if test_records else None,
         name=name,

@@ -29,7 +29,7 @@ from quakeward.wire.messages import from_message
 class SurrogateCalls(Calls):
     """A network is named NAME, for its newest version, or NAME@VERSION."""
 
-    def start_train_response_network(
+    def start_train_response(
         self,
         records: Sources,
         *,
@@ -131,7 +131,7 @@ class SurrogateCalls(Calls):
             **self._shaking(network, records, spectrum, pga_g),
         )
 
-    train_response_network = waiting(start_train_response_network)
+    train_response = waiting(start_train_response)
     predict_response = waiting(start_predict_response)
     response_sweep = waiting(start_response_sweep)
     surrogate_fragility = waiting(start_surrogate_fragility)
