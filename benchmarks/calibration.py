@@ -23,7 +23,13 @@ _SAMPLE = 6
 
 
 def run() -> Iterator[Row]:
-    arguments = ["calibrate", _MODEL, "--target", EXAMPLES / "brb-frame-4-detailed.toml", "--no-records"]
+    arguments: list[object] = [
+        "calibrate",
+        _MODEL,
+        "--target",
+        EXAMPLES / "brb-frame-4-detailed.toml",
+        "--no-records",
+    ]
     used = _processor_seconds()
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as thread:
         places = "--home", Path(folder, "home"), "--out", Path(folder, "out")
@@ -49,6 +55,18 @@ def run() -> Iterator[Row]:
         f"{count * each / 60:.0f} min of processor ({duration(each)} each, over {_SAMPLE} candidates; "
         f"differ by {difference:.0e})",
     )
+    yield _cut(arguments)
+
+
+def _cut(arguments: list[object]) -> Row:
+    """Thicknesses alone cannot give the twin's stiffness and hardening."""
+    vary = "--vary", f"{_CORES}=0.5x:3x", "--vary", "materials.steel.hardening_ratio=0.01:0.1"
+    search = "--vary-together", "sections.*.stiffness_factor=1:2.5", "--generations", 10
+    with tempfile.TemporaryDirectory() as home:
+        result = json.loads(command([*arguments, *vary, *search, "--home", home, "--json"])[2])
+    cut = 1 - result["rms_after"] / result["rms_before"]
+    work = "Cut in its RMS error, with the braces' stiffness and the hardening varied too"
+    return Row(work, f"{100 * cut:.1f} %", "90 %", cut >= 0.9)
 
 
 def _megabytes_of_children() -> float:

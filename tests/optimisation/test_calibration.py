@@ -1,5 +1,7 @@
 """Calibration finds what is known to be there, and says what it cannot find."""
 
+import json
+
 import numpy as np
 import pytest
 from running import EXAMPLES, quakeward_json
@@ -108,6 +110,25 @@ def test_a_strength_that_the_curve_never_reaches_changes_no_more_than_it_must(cl
     result = client.calibrate(oscillator(), elastic, "strength_ratio=0.1:10", **QUICK)
     assert least <= values(result)[0] < 1.2 * least
     assert result.parameters[0].identifiable is False
+
+
+def test_a_height_is_found_from_the_slope_that_p_delta_gives(client):
+    stiffness, weight = 100 * (2 * np.pi / 0.8) ** 2, 980.665
+    shear = np.minimum(stiffness * ROOF, 0.2 * weight) - weight * ROOF / 5.0
+    curve = TargetCurve(roof_m=ROOF.tolist(), base_shear_kn=shear.tolist())
+    result = client.calibrate(oscillator(p_delta=True), curve, "height_m=3:10", **QUICK)
+    assert values(result) == pytest.approx([5.0], rel=1e-3)
+    assert result.misfit_after < 1e-4
+
+
+def test_a_printed_pushover_is_matched_only_under_its_own_pattern(client, tmp_path):
+    model, path = storeys([80e3] * 3), tmp_path / "push.json"
+    printed = client.pushover(model, pattern="mass").model_dump(mode="json")
+    path.write_text(json.dumps(printed.pop("curve") | printed))
+    given = model, path, "storeys.1.yield_shear_kn=0.5x:2x"
+    with pytest.raises(InputError, match="Add --pattern mass"):
+        client.calibrate(*given, generations=0)
+    assert client.calibrate(*given, pattern="mass", generations=0).rms_before < 1e-6
 
 
 def test_a_bound_that_holds_the_fit_back_is_named(client):

@@ -21,7 +21,7 @@ from quakeward.core.api.calibration import (
 )
 from quakeward.core.capacity_curve import Direction, LoadPattern
 from quakeward.core.errors import InputError
-from quakeward.core.models import Model
+from quakeward.core.models import Frame, Model
 from quakeward.core.numerals import DecimalMark
 from quakeward.core.schema import parse
 from quakeward.core.text import decode, printable, read_bytes
@@ -67,7 +67,12 @@ class CalibrationCalls(Calls):
         varied = [*_varied(vary, together=False), *_varied(vary_together, together=True)]
         if not varied:
             raise InputError("no key is varied", 'Give one, as in "storeys.*.mass_t=0.5x:2x".', place="vary")
-        given, found = as_model(model), _target(target, decimal, sheet)
+        given = as_model(model)
+        # A plane model stands for either direction.
+        is_3d = isinstance(given, Frame) and given.is_3d
+        found = _target(
+            target, {"pattern": pattern} | ({"direction": direction} if is_3d else {}), decimal, sheet
+        )
         return self._start(
             OptimisationServiceStub(self._channel.grpc).RunCalibration,
             RunCalibrationRequest,
@@ -116,7 +121,10 @@ def _read_varied(text: str) -> VariedKeys:
 
 
 def _target(
-    given: Model | TargetCurve | FilePath, decimal: DecimalMark | None, sheet: str | None
+    given: Model | TargetCurve | FilePath,
+    push: Mapping[str, object],
+    decimal: DecimalMark | None,
+    sheet: str | None,
 ) -> Model | TargetCurve:
     from quakeward.core.capacity_tables import read_target_curve
 
@@ -129,6 +137,14 @@ def _target(
     with suppress(ValueError, RecursionError, LookupError, TypeError):
         printed = json.loads(decode(read_bytes(path), str(path)))
         curve = {key: printed[key] for key in ("roof_m", "base_shear_kn")}
+        stated = printed["push"] if isinstance(printed.get("push"), dict) else printed
+        for key, asked in push.items():
+            if stated.get(key, asked) != asked:
+                raise InputError(
+                    f"the curve was pushed with the {key} '{stated[key]}', and the model would have '{asked}'",
+                    f"Add --{key} {stated[key]}.",
+                    file=str(path),
+                )
         return parse(TargetCurve, {"name": printable(path.name)[:200], **curve}, file=str(path))
     return as_model(path)
 

@@ -6,7 +6,7 @@ from typing import Self, get_args
 
 import numpy as np
 
-from quakeward.core.capacity_curve import CapacityCurve, PushoverEnd
+from quakeward.core.capacity_curve import CapacityCurve, Push, PushoverEnd
 from quakeward.core.columns import coded, from_arrow, read_parquet, to_arrow, write_parquet
 from quakeward.core.modes import MODE_DIRECTIONS, Mode
 from quakeward.core.units import Floats, Ints
@@ -14,6 +14,11 @@ from quakeward.core.units import Floats, Ints
 PUSHOVERS = "pushovers"
 ENDS: tuple[str, ...] = (*get_args(PushoverEnd), "refused")
 _EVEN_POINTS = 100
+
+
+def reaching(push: Push, roof_m: float, height_m: float) -> Push:
+    """The push that stops at a roof displacement, or at collapse if no building could reach that."""
+    return push.model_copy(update={"roof_drift": float(roof_m / height_m) if 0 < roof_m < height_m else None})
 
 
 @dataclass(frozen=True)

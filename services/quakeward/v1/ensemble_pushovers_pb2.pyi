@@ -54,7 +54,9 @@ class RunEnsemblePushoverRequest(_message.Message):
     @_builtins.property
     def variations(self) -> _containers.RepeatedCompositeFieldContainer[Global___ModelVariation]: ...
     @_builtins.property
-    def push(self) -> _structural_pb2.Push: ...
+    def push(self) -> _structural_pb2.Push:
+        """With no roof drift of its own, it stops at the greatest of roof_m, if they are given."""
+
     @_builtins.property
     def roof_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Where to read each curve. Unless given, at 100 even steps from 0 towards its own end."""

@@ -22,7 +22,7 @@ from quakeward.core.capacity_curve import Push
 from quakeward.core.errors import InputError
 from quakeward.core.intensity import Intensity
 from quakeward.core.models import Model
-from quakeward.core.pushover_table import PUSHOVERS, PushoverTable, Sampling
+from quakeward.core.pushover_table import PUSHOVERS, PushoverTable, Sampling, reaching
 from quakeward.core.units import Floats
 from quakeward.optimisation.calibration import consequences, correlation, findings, search
 from quakeward.optimisation.calibration.identifiability import settle
@@ -93,9 +93,14 @@ async def run(job: Job, request: RunCalibrationRequest) -> CalibrationResult:
     await job.report("Analysing the model and the target")
     modal = await _modal(job, request, model)
     target, detailed = await _target(job, request, modal)
-    drift = target.curve.roof_m[-1] / sum(model.storey_heights_m)
-    push = push_of(model, request.target_model, request.push).model_copy(update={"roof_drift": float(drift)})
-    given = _Analysed(modal, await _pushover(job, request, model, push))
+    push = push_of(model, request.target_model, request.push).model_copy(update={"roof_drift": None})
+
+    async def pushed(each: Model) -> PushoverResult:
+        """As far as the target goes, whatever its height."""
+        far = reaching(push, target.curve.roof_m[-1], sum(each.storey_heights_m))
+        return await _pushover(job, request, each, far)
+
+    given = _Analysed(modal, await pushed(model))
     before = given.table(target.curve)
     # A 3-D frame's modes may change places, so its candidates give them all.
     modes = len(modal.modes) if correlation.is_3d(model) else max((m.number for m in target.modes), default=1)
@@ -120,9 +125,7 @@ async def run(job: Job, request: RunCalibrationRequest) -> CalibrationResult:
         await job.report("Refining the best candidate, and testing its parameters")
         design, found = await settle(candidates, design)
         fitted = space.model_at(design)
-        calibrated = _Analysed(
-            await _modal(job, request, fitted), await _pushover(job, request, fitted, push)
-        )
+        calibrated = _Analysed(await _modal(job, request, fitted), await pushed(fitted))
     after, parameters = calibrated.table(target.curve), findings.parameters(space, design, sensitivity, found)
 
     warnings += [f"{request.target_name}: {text}" for text in (detailed.warnings if detailed else ())]

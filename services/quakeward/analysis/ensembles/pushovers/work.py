@@ -11,9 +11,9 @@ from quakeward.analysis.portable import Portable
 from quakeward.core.api.analysis import AnalysisOptions, Outcomes
 from quakeward.core.capacity_curve import Push
 from quakeward.core.errors import JobCancelledError, QuakewardError, UnavailableError
-from quakeward.core.models import Model
+from quakeward.core.models import Model, Oscillator
 from quakeward.core.models.key_paths import NumericKey, with_values
-from quakeward.core.pushover_table import PushoverTable, Sampling
+from quakeward.core.pushover_table import PushoverTable, Sampling, reaching
 from quakeward.core.runs import STATUSES, UNCONVERGED
 
 
@@ -30,13 +30,16 @@ class PushoverBatch(Portable):
     holds_gil: bool
 
     def perform(self, engine: Engine) -> bytes:
+        if self.options.engine == "opensees":
+            # An engine that cannot be loaded must fail the job, not pass for a refusal of every model.
+            engine.modes(Oscillator(period_s=1.0, strength_ratio=0.1, damping_ratio=0.0, height_m=3.0))
         table = PushoverTable.refused(len(self.variations or self.models), self.sampling)
         refusals: dict[int, str] = {}
         counts: Counter[str] = Counter()
         for row in range(len(table)):
             try:
                 model = self._model(row)
-                curve = engine.pushover(model, self.push)
+                curve = engine.pushover(model, self._push(model))
                 table.fill(row, self.sampling, curve, engine.modes(model) if self.sampling.modes else ())
                 counts["unconverged" if curve.end == "unconverged" else "ok"] += 1
             except (JobCancelledError, UnavailableError):
@@ -46,6 +49,11 @@ class PushoverBatch(Portable):
                 # OpenSees's crashes and time-outs carry a status, which keeps the batch out of the store.
                 counts[STATUSES[getattr(error, "status", UNCONVERGED)]] += 1
         return table.to_parquet(Notes(outcomes=Outcomes(**counts), refusals=refusals).model_dump_json())
+
+    def _push(self, model: Model) -> Push:
+        if self.push.roof_drift or not self.sampling.roof_m:
+            return self.push
+        return reaching(self.push, max(self.sampling.roof_m), sum(model.storey_heights_m))
 
     def _model(self, row: int) -> Model:
         if self.variations:
