@@ -141,7 +141,7 @@ def _target(
         for key, asked in push.items():
             if stated.get(key, asked) != asked:
                 raise InputError(
-                    f"the curve was pushed with the {key} '{stated[key]}', and the model would have '{asked}'",
+                    f"the curve was pushed with the {key} '{stated[key]}', not '{asked}'",
                     f"Add --{key} {stated[key]}.",
                     file=str(path),
                 )
