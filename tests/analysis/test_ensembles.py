@@ -5,9 +5,12 @@ import pytest
 from running import EXAMPLES
 
 from quakeward import AnalysisOptions, Degrading, InputError, Oscillator, load_model
+from quakeward.analysis.ensembles.members import members
 from quakeward.analysis.ensembles.tracing import capacities
+from quakeward.analysis.opensees import engine, library
 from quakeward.core.api.ensembles import RunEnsembleSweepRequest
 from quakeward.core.ensemble_tables import CapacityTable
+from quakeward.core.motion import Shaking
 from quakeward.core.run_table import RunTable
 from quakeward.core.runs import COLLAPSED, OK, UNCONVERGED, Responses
 
@@ -71,6 +74,17 @@ def test_a_model_that_is_refused_does_not_stop_the_others(client, records):
     assert table.status.tolist() == [UNCONVERGED, OK]
     with pytest.raises(InputError, match="one for each"):
         sweep(client, models=[stiff] * 3, records=records[:1], scales=[1.0], intensities=["PGA"] * 2)
+
+
+def test_a_missing_opensees_is_an_error_and_not_a_refusal_of_the_model(far_field, monkeypatch):
+    def absent():
+        raise ImportError("no build for this machine")
+
+    monkeypatch.setattr(library, "load_opensees", absent)
+    monkeypatch.setattr(engine, "opensees", library.opensees.__wrapped__)  # past the cache
+    group = members([oscillator(1.0)], engine.OpenSeesEngine(), AnalysisOptions(engine="opensees"))
+    with pytest.raises(InputError, match="no build for this machine"):
+        group.run(Shaking(far_field[0]), np.array([0]), np.ones(1))
 
 
 def test_ida_medians_are_those_of_the_exhaustive_search(client, records, mixed):

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from quakeward.analysis.engine import Engine
+from quakeward.analysis.opensees.library import is_missing_library
 from quakeward.core.api.analysis import AnalysisOptions
 from quakeward.core.errors import InputError
 from quakeward.core.intensity import Intensity
@@ -48,6 +49,8 @@ class _OneByOne:
         try:
             return self._engine.histories(model, shaking, scales, self._step)
         except InputError as error:
+            if is_missing_library(error):  # no fault of the model, and not an answer to store
+                raise
             self.refusals[index] = str(error)
             return Responses.joined([Responses.lost(UNCONVERGED, len(model.storey_heights_m))] * len(scales))
 

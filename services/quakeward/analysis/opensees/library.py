@@ -10,7 +10,9 @@ import socket
 from pathlib import Path
 from typing import Any
 
-from quakeward.core.errors import InputError
+from quakeward.core.errors import InputError, QuakewardError
+
+_NOT_LOADED = "OpenSeesPy cannot be loaded here"
 
 
 @functools.cache
@@ -19,9 +21,12 @@ def opensees() -> Any:
     try:
         return load_opensees()
     except (ImportError, OSError, RuntimeError) as error:
-        raise InputError(
-            f"OpenSeesPy cannot be loaded here ({error})", "Install openseespy, or use --engine native."
-        ) from None
+        raise InputError(f"{_NOT_LOADED} ({error})", "Install openseespy, or use --engine native.") from None
+
+
+def is_missing_library(error: QuakewardError) -> bool:
+    """By its cause, since only an error's problems come back from the OpenSees process."""
+    return any(problem.cause.startswith(_NOT_LOADED) for problem in error.problems)
 
 
 def load_opensees() -> Any:
