@@ -72,7 +72,7 @@ def short_period_scores(bank: Databank, records: Sequence[int], predictor: Predi
     periods = bank.systems.period_s
     rows = np.flatnonzero(periods < periods[bank.paper_rows].min())
     systems, tables = bank.systems.rows(rows), [bank.tables[record] for record in records]
-    true, scores = bank.displacement_m[np.ix_(rows, records)].T, []
+    true, scores = bank.displacement_m[rows][:, records].T, list[Score]()
     for name, shakings in (("network", tables), ("spectrum_network", [each.spectrum for each in tables])):
         guess = _stacked([predictor.predict(each, systems) for each in shakings])[:, 0]
         scores += [
