@@ -6,11 +6,15 @@ from running import EXAMPLES
 
 from quakeward import AnalysisOptions, Degrading, InputError, Oscillator, load_model
 from quakeward.analysis.ensembles.members import members
+from quakeward.analysis.ensembles.pushovers.work import PushoverBatch
 from quakeward.analysis.ensembles.tracing import capacities
-from quakeward.analysis.opensees import engine, library
+from quakeward.analysis.opensees import library
+from quakeward.analysis.opensees.engine import OpenSeesEngine
 from quakeward.core.api.ensembles import RunEnsembleSweepRequest
+from quakeward.core.capacity_curve import Push
 from quakeward.core.ensemble_tables import CapacityTable
 from quakeward.core.motion import Shaking
+from quakeward.core.pushover_table import Sampling
 from quakeward.core.run_table import RunTable
 from quakeward.core.runs import COLLAPSED, OK, UNCONVERGED, Responses
 
@@ -81,10 +85,13 @@ def test_a_missing_opensees_is_an_error_and_not_a_refusal_of_the_model(far_field
         raise ImportError("no build for this machine")
 
     monkeypatch.setattr(library, "load_opensees", absent)
-    monkeypatch.setattr(engine, "opensees", library.opensees.__wrapped__)  # past the cache
-    group = members([oscillator(1.0)], engine.OpenSeesEngine(), AnalysisOptions(engine="opensees"))
+    monkeypatch.setattr("quakeward.analysis.opensees.engine.opensees", library.opensees.__wrapped__)
+    models, options = [oscillator(1.0)], AnalysisOptions(engine="opensees")
     with pytest.raises(InputError, match="no build for this machine"):
-        group.run(Shaking(far_field[0]), np.array([0]), np.ones(1))
+        members(models, OpenSeesEngine(), options).run(Shaking(far_field[0]), np.array([0]), np.ones(1))
+    kept = {"keys": (), "variations": (), "push": Push(), "sampling": Sampling((), 1, False, 0)}
+    with pytest.raises(InputError, match="no build for this machine"):
+        PushoverBatch(models=models, options=options, holds_gil=False, **kept).perform(OpenSeesEngine())
 
 
 def test_ida_medians_are_those_of_the_exhaustive_search(client, records, mixed):

@@ -7,11 +7,12 @@ import numpy as np
 
 from quakeward.analysis.engine import Engine
 from quakeward.analysis.ensembles.work import Notes
+from quakeward.analysis.opensees.library import is_missing_library
 from quakeward.analysis.portable import Portable
 from quakeward.core.api.analysis import AnalysisOptions, Outcomes
 from quakeward.core.capacity_curve import Push
 from quakeward.core.errors import JobCancelledError, QuakewardError, UnavailableError
-from quakeward.core.models import Model, Oscillator
+from quakeward.core.models import Model
 from quakeward.core.models.key_paths import NumericKey, with_values
 from quakeward.core.pushover_table import PushoverTable, Sampling, reaching
 from quakeward.core.runs import STATUSES, UNCONVERGED
@@ -30,9 +31,6 @@ class PushoverBatch(Portable):
     holds_gil: bool
 
     def perform(self, engine: Engine) -> bytes:
-        if self.options.engine == "opensees":
-            # An engine that cannot be loaded must fail the job, not pass for a refusal of every model.
-            engine.modes(Oscillator(period_s=1.0, strength_ratio=0.1, damping_ratio=0.0, height_m=3.0))
         table = PushoverTable.refused(len(self.variations or self.models), self.sampling)
         refusals: dict[int, str] = {}
         counts: Counter[str] = Counter()
@@ -45,6 +43,8 @@ class PushoverBatch(Portable):
             except (JobCancelledError, UnavailableError):
                 raise
             except (QuakewardError, np.linalg.LinAlgError) as error:
+                if isinstance(error, QuakewardError) and is_missing_library(error):
+                    raise
                 refusals[row] = str(error)
                 # OpenSees's crashes and time-outs carry a status, which keeps the batch out of the store.
                 counts[STATUSES[getattr(error, "status", UNCONVERGED)]] += 1
