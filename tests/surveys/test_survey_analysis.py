@@ -13,6 +13,7 @@ from quakeward.analysis.frames.structure import assemble
 from quakeward.analysis.native.engine import NativeEngine
 from quakeward.analysis.surveys.capacity import capacities
 from quakeward.core.capacity_curve import Push
+from quakeward.core.design_spectra import TableSpectrum
 from quakeward.core.surveys import Survey, outputs
 from quakeward.core.surveys.files import load_surveys
 from quakeward.core.surveys.generator import frame_of
@@ -124,6 +125,13 @@ def test_one_building_that_falls_or_is_refused_does_not_stop_the_others(client):
     capacity = table["base_shear_sd_y_kn"][0] / table["effective_mass_y_t"][0] / GRAVITY
     demand = 0.2 * 2.5 * min(0.4 / table["period_y_s"][0], 1)
     assert table["demand_to_capacity_sd_y"][0] == approx(demand / capacity)
+
+
+def test_a_period_beyond_a_tabulated_spectrum_costs_only_its_own_demand(client):
+    spectrum = TableSpectrum(periods_s=[0.1, 1.0], psa_g=[0.5, 0.5])
+    result = client.analyse_surveys([SMALL, IS1], spectrum=spectrum)
+    assert client.survey_results(result)["demand_y_g"] == approx([0.5, np.nan], nan_ok=True)
+    assert "number 2, have a period outside" in result.warnings[0]
 
 
 def test_the_command_writes_tables_and_models(tmp_path):

@@ -63,6 +63,6 @@ async def run(dispatcher: Dispatcher, job: Job, request: RunSurveyAnalysisReques
         gravity_failures=reasons("gravity_failures"),
         refusals=refusals,
         assumptions=ASSUMPTIONS,
-        warnings=warnings + cautions(results),
+        warnings=warnings + cautions(results, request.spectrum),
         provenance=job.provenance(),
     )

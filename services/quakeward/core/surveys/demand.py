@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quakeward.core.design_spectra import DesignSpectrum
+from quakeward.core.design_spectra import DesignSpectrum, TableSpectrum
 from quakeward.core.surveys import outputs
 from quakeward.core.surveys.outputs import DIRECTIONS, HIGH, LEVELS, LOW
 from quakeward.core.surveys.results import SurveyResults
@@ -29,18 +29,20 @@ def with_demand(results: SurveyResults, spectrum: DesignSpectrum | None) -> Surv
     """
     if spectrum is None:
         return results
-    columns, stands = dict(results.columns), results.stands
+    columns, (shortest, longest) = dict(results.columns), _periods_of(spectrum)
 
-    def demand_at(period: str) -> Floats:
-        demand = np.full_like(results[period], np.nan)
-        demand[stands] = spectrum.accel_g(results[period][stands])
+    def demand_at(period: str, end: str = "") -> Floats:
+        known, demand = (results[period] >= shortest) & (results[period] <= longest), np.nan * results[period]
+        demand[known] = spectrum.accel_g(
+            np.clip(results[period + end][known].astype(float), shortest, longest)
+        )
         return demand
 
     for direction in DIRECTIONS:
         name, period = outputs.demand(direction), outputs.period(direction)
         columns[name], ends = demand_at(period), {"": ""}
         if period + LOW in columns:
-            within = [columns[name], demand_at(period + LOW), demand_at(period + HIGH)]
+            within = [columns[name], demand_at(period, LOW), demand_at(period, HIGH)]
             columns[name + LOW], columns[name + HIGH] = np.min(within, axis=0), np.max(within, axis=0)
             ends |= {LOW: HIGH, HIGH: LOW}
         with np.errstate(divide="ignore"):  # where gravity alone reaches a level, no capacity is left
@@ -53,7 +55,30 @@ def with_demand(results: SurveyResults, spectrum: DesignSpectrum | None) -> Surv
     return SurveyResults(columns)
 
 
-def cautions(results: SurveyResults) -> list[str]:
+def _periods_of(spectrum: DesignSpectrum) -> tuple[float, float]:
+    return (
+        (spectrum.periods_s[0], spectrum.periods_s[-1])
+        if isinstance(spectrum, TableSpectrum)
+        else (0, np.inf)
+    )
+
+
+def cautions(results: SurveyResults, spectrum: DesignSpectrum | None) -> list[str]:
+    return _beyond_spectrum(results, spectrum) + _small_masses(results)
+
+
+def _beyond_spectrum(results: SurveyResults, spectrum: DesignSpectrum | None) -> list[str]:
+    shortest, longest = _periods_of(spectrum) if spectrum else (0, np.inf)
+    periods = np.array([results[outputs.period(direction)] for direction in DIRECTIONS])
+    if not len(rows := np.flatnonzero(((periods < shortest) | (periods > longest)).any(axis=0))):
+        return []
+    return [
+        f"{len(rows):,} of {len(results):,} buildings, the first of them number {rows[0] + 1:,}, have a period "
+        f"outside the spectrum's {shortest:g} to {longest:g} s, and so no demand. Extend its table."
+    ]
+
+
+def _small_masses(results: SurveyResults) -> list[str]:
     masses = np.minimum(*(results[outputs.effective_mass(direction)] for direction in DIRECTIONS))
     if not (count := int((masses < LEAST_MASS_SHARE * results["mass_t"]).sum())):
         return []

@@ -11,7 +11,8 @@ from quakeward.core.surveys.results import SurveyResults
 MOST_STOREYS_CHECKED = 4  # OpenSees takes minutes over a taller building
 SPLIT = (
     f"Scores are from {FOLDS}-fold cross-validation: no building is predicted by a network that saw it. "
-    "R² is the coefficient of determination in the output's own unit, over the buildings that stand.",
+    "R² is the coefficient of determination in the output's own unit, over the buildings that stand "
+    "by analysis, whatever the network says of that. Its errors there are in the precision and recall.",
     "Each fold's intervals are calibrated on the errors in the other folds. The network that is kept then "
     "learns from all the buildings, and its intervals are calibrated on all the folds.",
 )

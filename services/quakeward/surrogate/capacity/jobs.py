@@ -116,7 +116,11 @@ async def predict(job: Job, request: PredictCapacityRequest) -> CapacityPredicti
         results, warnings = prediction.predict(Predictor.from_tensors(tensors), described.ranges, stock)
         data = with_demand(results, request.spectrum).to_parquet()
         table = job.artefacts.put(data, SURVEY_RESULTS, job.provenance())
-        return described.reference, table, warnings + cautions(results) * (not request.verify)
+        return (
+            described.reference,
+            table,
+            warnings + cautions(results, request.spectrum) * (not request.verify),
+        )
 
     network, table, warnings = await asyncio.to_thread(work)
     analysis = None
