@@ -73,7 +73,7 @@ def _beyond_spectrum(results: SurveyResults, spectrum: DesignSpectrum | None) ->
     if not len(rows := np.flatnonzero(((periods < shortest) | (periods > longest)).any(axis=0))):
         return []
     return [
-        f"{len(rows):,} of {len(results):,} buildings, the first of them number {rows[0] + 1:,}, have a period "
+        f"{len(rows):,} of {len(results):,} buildings, first number {rows[0] + 1:,}, have a period "
         f"outside the spectrum's {shortest:g} to {longest:g} s, and so no demand. Extend its table."
     ]
 
