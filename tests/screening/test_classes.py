@@ -52,7 +52,7 @@ def test_labels(label, name, code_level, storeys):
     assert (found.name, found.code_level, found.storeys) == (name, code_level, storeys)
 
 
-@pytest.mark.parametrize("label", ["W9", "C1X", "URMH", "Heavy_roof", "MAT99/H:2", "S99X", "7"])
+@pytest.mark.parametrize("label", ["W9", "C1X", "URMH", "Heavy_roof", "MAT99/H:2", "S99X", "7", "W-2"])
 def test_unknown_labels_are_not_guessed(label):
     assert read_taxonomy(label).hazus_type == ""
 
@@ -62,6 +62,8 @@ def test_doubts_are_flagged():
     assert classified("W1.HC", 22).height_m == classified("W1.HC", 3).height_m
     assert "taken as C1H" in classified("C1L.HC", 9).size_flags[0]
     assert "storeys of 30 m" in classified("C1.HC", 3, 90).size_flags[0]
+    assert classified("C1.HC", 3, 30).height_m == classified("C1.HC", 3).height_m
+    assert read_taxonomy("CR/LFM/H:3/YPRE:1980").year is None
     assert "nearest, low-code" in classified("URM.HC", 2).code_flags[0]
     assert classified("C1.HC", 3).size_flags + classified("C1.HC", 3).code_flags == ()
 

@@ -99,6 +99,7 @@ def test_bad_cells_are_flagged_and_left_out(read):
 
 
 def test_openquake_costs_are_summed_unless_there_is_a_total(read):
+    assert read("type,number\nW1,1203")[0].count == 1
     columns = "taxonomy,number,structural,nonstructural,contents"
     assert read(f"{columns}\nW,2.5,1,20,300")[0].cost == 321
     (building,) = read(f'{columns},TOTAL_REPL_COST_EUR\nW,2.5,1,20,300,"€4,000"')

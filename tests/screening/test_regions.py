@@ -31,7 +31,7 @@ def test_cyprus_with_its_own_curves(region, shared_data):
     result, rows, _ = region(
         "exposure/Exposure_Model_Cyprus_Res.csv", capacity_curves=shared_data / "reference/esrm20"
     )
-    assert result.screened == 3136
+    assert result.screened == 3136 and any("match none" in text for text in result.warnings)
     assert result.total.buildings == pytest.approx(sum(row["buildings"] for row in rows.values()))
     classes = {row["TAXONOMY"]: row["building_class"] for row in rows.values()}
     assert classes["CR/LFINF+CDN/HBET:3-5"] == "CR_LFINF-CDN_H4"

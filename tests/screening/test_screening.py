@@ -61,6 +61,11 @@ def test_a_soft_storey_comes_first_among_equals(screen):
     assert list(rows) == ["soft", "plain"]
 
 
+def test_totals_by_a_column_whose_name_is_taken(screen):
+    result, _, _ = screen("type,level\nC1M,top\n", totals_by=["level", "inventory_level"])
+    assert [totals.groups[0].group for totals in result.totals] == ["C1M", "class", "top"]
+
+
 def test_curves_are_those_of_the_models_own_full_ida(client, screen, few_records):
     result, _, _ = screen(TOWN, modelling_beta=0)
     worst = result.most_urgent[0]

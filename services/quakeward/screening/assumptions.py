@@ -128,6 +128,13 @@ def warnings(
     if request.class_capacities and used <= {""}:
         names = _some([each.name for each in request.class_capacities])
         found.append(f"No building matches any of the capacity curves given ({names}), so Hazus's are used.")
+    elif request.class_capacities and (
+        others := sum(each.level == "class" and not each.class_capacity for each in region.representations)
+    ):
+        found.append(
+            f"{others:,} rows match none of the capacity curves given, and use Hazus's. The two sources can "
+            "differ twofold, so take care in comparing their ranks."
+        )
     if len(request.records) < _FEW_RECORDS:
         found.append(f"{len(request.records)} records are few. Use {_FEW_RECORDS} or more for stable curves.")
     return found

@@ -17,7 +17,7 @@ _CODE_LEVELS: tuple[CodeLevel, ...] = get_args(CodeLevel)
 # Above these, a type is more likely a slip than a fact.
 _USUAL_STOREYS = {"W1": 3, "W2": 6, "S3": 2, "PC1": 3, "MH": 2, "URM": 7, "RM1": 8}
 _USUAL_STOREYS_OF_OTHERS = 60
-_STOREY_M, _STOREY_RANGE_M = 3.05, (2.0, 10.0)
+_STOREY_M, _LOWEST_STOREY_M, _TALLEST_STOREY_M, _TALLEST_HALL_M = 3.05, 2.0, 6.5, 10.0
 
 
 @dataclass(frozen=True)
@@ -79,8 +79,10 @@ def classify(
             f"Implausible: {storeys} storeys for type {kind}. It is modelled with {modelled}, "
             "so its rank is unreliable, and probably too low."
         )
-    if height_m and not _STOREY_RANGE_M[0] <= height_m / storeys <= _STOREY_RANGE_M[1]:
-        flags.append(f"Implausible: storeys of {height_m / storeys:.3g} m. Check the height and its unit.")
+    tallest = _TALLEST_STOREY_M if storeys > 1 else _TALLEST_HALL_M
+    if height_m and not _LOWEST_STOREY_M <= height_m / storeys <= tallest:
+        flags.append(f"Implausible: storeys of {height_m / storeys:.3g} m. The usual height is used instead.")
+        height_m = None
 
     if code_level is None:
         code_level = "pre"

@@ -115,6 +115,8 @@ class Modeller:
         capacity = self._capacities.find(label, taxonomy, storeys, hazus)
         try:
             if capacity:
+                # A curve that is named for a Hazus class shares the doubts about the building's class.
+                through_hazus = not read_taxonomy(capacity.name).attributes <= taxonomy.attributes
                 found = Representation(
                     curve_oscillator(capacity, hazus, self._degrading),
                     "class",
@@ -123,7 +125,13 @@ class Modeller:
                     storeys,
                     code_level=f"{code_level}-code" if code_level else "",
                     class_capacity=capacity.name,
-                    flags=hazus.size_flags if hazus else (),
+                    flags=(
+                        *taxonomy.flags * through_hazus,
+                        *hazus.size_flags,
+                        *hazus.code_flags * through_hazus,
+                    )
+                    if hazus
+                    else (),
                 )
             elif hazus:
                 found = Representation(

@@ -140,8 +140,8 @@ class Region:
             ),
         }
         if by == "loss":
-            doubts["It has no cost, and so is ranked after all those that have."] = np.isnan(
-                costs_of(self.buildings)
+            doubts["It has no cost, and so is ranked after all those that have."] = ~(
+                costs_of(self.buildings) > 0
             )
         for flag, applies in doubts.items():
             for at in np.flatnonzero(applies).tolist():

@@ -86,6 +86,7 @@ def grouping_columns(inventory: Inventory, asked: Sequence[str]) -> list[Invento
     choices: dict[str, InventoryColumn | str] = {bare(name): name for name in _OWN_GROUPS}
     choices |= {bare(column.name): column for column in inventory.columns if bare(column.name) not in choices}
     choices |= {column.name: column for column in inventory.columns if column.name not in _OWN_GROUPS}
+    choices |= {f"inventory_{column.name}": column for column in inventory.columns} | choices
     found = [choices.get(name) or choices.get(bare(name)) for name in (_OWN_GROUPS[0], *asked)]
     if None in found:
         names = [*(column.name for column in inventory.columns), *_OWN_GROUPS]

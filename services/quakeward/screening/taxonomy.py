@@ -78,7 +78,7 @@ def read_taxonomy(label: str, storeys: int | None = None) -> Taxonomy:
         name,
         frozenset(words),
         storeys=own_storeys or None,
-        year=(int(year[2]) + int(year[3] or year[2])) // 2 - (year[1] == "PRE") if year else None,
+        year=(int(year[2]) + int(year[3] or year[2])) // 2 if year and year[1] != "PRE" else None,
         code_level=next((level for word, level in _GEM_CODE_LEVELS.items() if word in words), None),
         lateral_force=float(force[1]) if force else None,
         flags=flags,
@@ -88,6 +88,8 @@ def read_taxonomy(label: str, storeys: int | None = None) -> Taxonomy:
 def _hazus_type(words: list[str], storeys: int) -> tuple[str, tuple[str, ...]]:
     """The type that is most like a GEM string, with flags where the likeness is poor."""
     material = next((word for word in words if word != "DX"), "")
+    if words[1:2] and words[1].isdecimal():  # such as W-2, which is nobody's label for W1
+        return "", ()
     if material in _CONCRETE and ("PC" in words or "PCPS" in words):
         return "PC1" if storeys == 1 and "LWAL" in words else "PC2", ()
     if material in _STEEL and "SL" in words:

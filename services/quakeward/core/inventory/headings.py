@@ -57,6 +57,9 @@ def bare(heading: str) -> str:
 def recognised(headings: Sequence[str]) -> dict[str, list[int]]:
     """The columns that fit each field, best first. A field with none is left out."""
     keys = [bare(heading) for heading in headings]
+    if not any(key.endswith("taxonomy") for key in keys):
+        # Outside OpenQuake's exposure, it is more likely a street number than a count.
+        keys = ["" if key == "number" else key for key in keys]
     found = {
         field: [index for pattern in patterns for index, key in enumerate(keys) if pattern.fullmatch(key)]
         for field, patterns in _PATTERNS.items()
