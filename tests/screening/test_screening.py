@@ -211,6 +211,15 @@ def test_with_no_row_screened_the_reasons_are_still_written(tmp_path, record_fil
     assert "no row could be screened" in errors and "shed" in (tmp_path / "out/rejected.csv").read_text()
 
 
+def test_the_results_never_replace_the_inventory(tmp_path):
+    (inventory := tmp_path / "buildings.csv").write_text("id,type\na,W1\n")
+    given = "--hazard", "ec8:ag=0.3,ground=C", "--out", tmp_path
+    assert (
+        "replace the inventory" in quakeward("screen", inventory, *given, home=tmp_path / "home", status=2)[1]
+    )
+    assert inventory.read_text() == "id,type\na,W1\n"
+
+
 def test_an_interrupted_run_resumes(tmp_path, record_files):
     rows = "".join(f"b{n},C1.PC,3,{9 + n / 1000}\n" for n in range(1500))
     (tmp_path / "town.csv").write_text("id,type,storeys,height_m\n" + rows)

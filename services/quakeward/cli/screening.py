@@ -10,12 +10,15 @@ from quakeward.cli.command import command
 from quakeward.cli.hazard import HazardReading, HazardSources
 from quakeward.cli.options import Analysing, Decimal, Reading, Sheet, numbers
 from quakeward.cli.session import Presenters, Session
+from quakeward.core.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from quakeward.client.client import Client
     from quakeward.core.api.screening import ScreeningResult
 
 app = Typer()
+
+_TABLES = "buildings.csv", "buildings.geojson", "rejected.csv", "totals.csv", "retrofits.csv"
 
 
 @dataclass
@@ -102,6 +105,7 @@ def screen(
     from quakeward.core.inventory.reading import read_inventory
 
     buildings = read_inventory(inventory, decimal=decimal, sheet=sheet)
+    _check_is_spared(inventory, session.options.out)
     shaking = hazard_reading.read(hazard, decimal)
     keywords: dict[str, Any] = deciding.keywords() | {
         "capacity_curves": read_class_capacities(modelling.capacity_curves or (), decimal=decimal),
@@ -117,10 +121,19 @@ def screen(
     session.present(client, client.screen(buildings, shaking, motions, **keywords))
 
 
+def _check_is_spared(inventory: Path, out: Path | None) -> None:
+    for path in (out / name for name in _TABLES) if out else ():
+        if path.exists() and path.samefile(inventory):
+            raise InputError(
+                f"the results would replace the inventory, as {path}",
+                "Rename it, or choose another --out.",
+                file=str(inventory),
+            )
+
+
 def _present(session: Session, client: "Client", result: "ScreeningResult") -> None:
     from dataclasses import asdict, replace
 
-    from quakeward.core.errors import InputError, Problem
     from quakeward.core.screening_tables import read_table
     from quakeward.report import screened_files, screened_summary
     from quakeward.report.page import Page
