@@ -2,11 +2,14 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from quakeward.core.api.artefacts import Provenance
+
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+([.,][0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -49,11 +52,11 @@ class Table:
 
 
 def _inert(value: Any) -> Any:
-    """Keeps a spreadsheet from running a user's text as a formula."""
+    """Keeps a spreadsheet from running a user's text as a formula. A number, such as a longitude, is none."""
     risky = isinstance(value, str) and (
         value.lstrip()[:1] in ("=", "+", "-", "@") or value[:1] in ("\t", "\r")
     )
-    return f"'{value}" if risky else value
+    return f"'{value}" if risky and not _NEGATIVE_NUMBER.fullmatch(value) else value
 
 
 @dataclass(frozen=True)
