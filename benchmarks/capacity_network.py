@@ -33,7 +33,7 @@ def run() -> Iterator[Row]:
         return Row(work, measured, target, met if size >= _FULL_SIZE else None)
 
     with tempfile.TemporaryDirectory() as home:
-        trial = ["--opensees-checks", 1, "--no-analyse-importance"] * (size < _FULL_SIZE)
+        trial = ["--opensees-checks", 2, "--no-analyse-importance"] * (size < _FULL_SIZE)
         train = ["surrogate", "train", "capacity", "--buildings", size, *trial, "--home", home, "--json"]
         seconds, megabytes, printed = command(train)
         work, measured = (

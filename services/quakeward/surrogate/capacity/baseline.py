@@ -30,9 +30,15 @@ def cross_validated(stock: Stock, results: SurveyResults, fold: Ints) -> tuple[S
     for held in (fold == number for number in np.unique(fold)):
         for values, row in zip(true, predicted, strict=True):
             known = ~held & (values > 0)
-            row[held] = np.exp(inputs[held] @ np.linalg.lstsq(inputs[known], np.log(values[known]), 1e-8)[0])
+            row[held] = np.exp(inputs[held] @ _linear(inputs[known], np.log(values[known])))
         falls[held] = inputs[held] @ _logistic(inputs[~held], results.falls[~held]) >= 0
     return SurveyResults(dict(zip(CONTINUOUS, exchanged(predicted), strict=True))), falls
+
+
+def _linear(inputs: Floats, values: Floats) -> Floats:
+    """A unit ridge keeps a small databank's collinear parameters from making the baseline easy to beat."""
+    ridge = np.diag(np.append(0.0, np.ones(inputs.shape[1] - 1)))
+    return np.asarray(np.linalg.solve(inputs.T @ inputs + ridge, inputs.T @ values))
 
 
 def _logistic(inputs: Floats, outcomes: Flags) -> Floats:
