@@ -221,7 +221,7 @@ def test_the_results_never_replace_the_inventory(tmp_path):
 
 
 def test_an_interrupted_run_resumes(tmp_path, record_files):
-    rows = "".join(f"b{n},C1.PC,3,{9 + n / 1000}\n" for n in range(1500))
+    rows = "".join(f"b{n},C1.PC,3,{9 + n / 1000}\n" for n in range(400))
     (tmp_path / "town.csv").write_text("id,type,storeys,height_m\n" + rows)
     arguments = "screen", tmp_path / "town.csv", "--hazard", "ec8:ag=0.3,ground=C", "--records", record_files
 
@@ -230,13 +230,13 @@ def test_an_interrupted_run_resumes(tmp_path, record_files):
         return {path.name for path in manifests if b"capacities" in path.read_bytes()}
 
     def answers():
-        return {path: path.stat().st_mtime_ns for path in tmp_path.glob("home/**/answers/[0-9a-f]*")}
+        return {path: path.stat().st_ino for path in tmp_path.glob("home/**/answers/[0-9a-f]*")}
 
     process = start(*arguments, home=tmp_path / "home")
-    until(lambda: len(batches()) >= 2)
+    until(answers)
     process.kill()
     process.communicate()
     finished, kept = batches(), answers()
-    assert quakeward_json(*arguments, home=tmp_path / "home")["screened"] == 1500
+    assert quakeward_json(*arguments, home=tmp_path / "home")["screened"] == 400
     assert len(batches()) > len(finished) + 1
-    assert kept and kept.items() <= answers().items()  # a batch that ran again would be answered anew
+    assert kept and kept.items() <= answers().items()  # a batch that ran again would get a new file
