@@ -56,6 +56,21 @@ def test_rates_losses_ranks_and_totals(screen, power_law):
     assert "no cost" in by_loss["house"]["flags"]
 
 
+def test_the_gap_to_hazus_s_curves_is_told(screen, power_law):
+    for intensity in ("PGA", "SA(0.5)"):
+        result, _, _ = screen("type\nC1M\n", power_law(intensity))
+        assert any("2.2 times" in text for text in result.assumptions)
+        assert any("twice Hazus's" in text for text in result.warnings) == (intensity == "PGA")
+
+
+def test_a_curve_named_for_a_hazus_class_keeps_the_doubts_about_the_class(screen, tmp_path):
+    (tmp_path / "URM.csv").write_text("0.005,0.2\n0.05,0.2\n")
+    text = "id,taxonomy,cost\nadobe,MUR+ADO/H:1,0\nbrick,URML.PC,1\n"
+    _, rows, _ = screen(text, capacity_curves=tmp_path / "URM.csv", rank_by="loss")
+    assert rows["adobe"]["building_class"] == "URM"
+    assert all(flag in rows["adobe"]["flags"] for flag in ("understated", "pre-code is assumed", "no cost"))
+
+
 def test_a_soft_storey_comes_first_among_equals(screen):
     _, rows, _ = screen("id,taxonomy,cost\nplain,CR/LFM+CDN/H:5,9\nsoft,CR/LFM+CDN/H:5/SOS,1\n")
     assert list(rows) == ["soft", "plain"]

@@ -19,7 +19,10 @@ _HAZUS = (
     "A class is an oscillator with the capacity curve of the Hazus Earthquake Model Technical Manual, as two "
     f"lines of equal area and a plateau. Its period goes with the building's height to the power "
     f"{PERIOD_EXPONENT:g}. Strength is the class's, and irregularity, P-delta and higher modes are not "
-    "modelled.",
+    "modelled. Within a class, a taller building can sway further, and so tends to rank lower.",
+    "These are not Hazus's fragility curves, and they show less damage. For nine classes under the P-695 "
+    "far-field records, the medians of complete damage average 1.3 times those of Hazus's static method "
+    "under the same spectrum, and 2.2 times those that it publishes in PGA.",
     "Hazus's drift limits are averages over the height, so they are compared with the spectral displacement "
     "over α₂ times the height.",
     "A class's damping is 10 % for wood and masonry, 7 % for concrete, and 5 % for steel and mobile homes "
@@ -103,6 +106,16 @@ def warnings(
     if falling := [each.id for each in buildings if FALLS in each.flags]:
         found.append(
             f"These surveyed buildings fail under gravity alone, and need an engineer now: {_some(falling)}."
+        )
+    if in_pga := sum(
+        each.level == "class" and not each.class_capacity and region.analysed.intensities[model] == "PGA"
+        for each, model in zip(region.representations, region.models.tolist(), strict=True)
+    ):
+        found.append(
+            f"{in_pga:,} rows of Hazus classes have their fragility in PGA, where our medians of complete "
+            "damage are about twice Hazus's published ones, mostly because the P-695 far-field records are "
+            "weaker at long periods than its spectrum. Damage and loss may be several times too low. Give a "
+            "hazard with spectral accelerations, or records chosen for the site."
         )
     if rejected:
         found.append(
