@@ -58,7 +58,7 @@ class Institution(ExitStack):
         self.secrets = dict(line.split("=") for line in (folder / "secrets/env").read_text().split())
         self.folder, tls = folder, folder / "secrets/tls"
         self.authority = tls / "ca.crt"
-        self.s3 = S3Server(folder / "s3", self.secrets["S3_ACCESS_KEY"], self.secrets["S3_SECRET_KEY"])
+        self.s3 = S3Server(folder / "s3", self.secrets["S3_ACCESS_KEY"], self.secrets["S3_SECRET_KEY"], tls)
         self.nats = NatsCluster(folder, self.secrets["NATS_PASSWORD"], self.secrets["NATS_ROUTE_PASSWORD"])
         self.ray = RayCluster(folder / "ray", self.secrets["RAY_TOKEN"])
         self.settings = {

@@ -62,7 +62,7 @@ class Server:
 
 
 class S3Server(Server):
-    def __init__(self, folder, access_key, secret_key):
+    def __init__(self, folder, access_key, secret_key, tls=None):
         flags = [
             f"{part}.port{kind}" for part in ("master", "volume", "filer", "s3") for kind in ("", ".grpc")
         ]
@@ -75,13 +75,14 @@ class S3Server(Server):
             *("-s3", "-s3.port.iceberg=0", "-s3.port.lance=0", "-s3.autoCreateBucket=false"),
             *(f"-{flag}={port}" for flag, port in ports.items()),
         ]
+        command += [f"-s3.cert.file={tls}/tls.crt", f"-s3.key.file={tls}/tls.key"] if tls else []
         keys = {"AWS_ACCESS_KEY_ID": access_key, "AWS_SECRET_ACCESS_KEY": secret_key}
         super().__init__(folder, command, os.environ | keys)
         self.settings = {
-            "s3_url": f"http://127.0.0.1:{ports['s3.port']}/quakeward",
+            "s3_url": f"http{'s' * bool(tls)}://127.0.0.1:{ports['s3.port']}/quakeward",
             "s3_access_key": access_key,
             "s3_secret_key": secret_key,
-        }
+        } | ({"tls_ca": tls / "ca.crt"} if tls else {})
 
     def wait(self):
         def accepts_writes():

@@ -7,7 +7,11 @@ import time
 from contextlib import asynccontextmanager
 
 import pytest
+from running import EXAMPLES
 
+from quakeward import load_model
+from quakeward.analysis.work import ModalWork
+from quakeward.analysis.workers import ray_driver
 from quakeward.analysis.workers.fair_share import FairShare
 from quakeward.core.api.fragility import Interval, RunFitRequest
 from quakeward.core.errors import InputError, NotFoundError, UnavailableError
@@ -17,6 +21,7 @@ from quakeward.runtime.context import Runtime
 from quakeward.runtime.logs import open_log
 from quakeward.runtime.nats_server import NatsServer
 from quakeward.runtime.operations import Operations, subject_of
+from quakeward.runtime.release import code_digest
 from quakeward.runtime.settings import Settings
 from quakeward.runtime.store.backend import open_backend
 from quakeward.runtime.work_queue import WorkQueue
@@ -407,3 +412,27 @@ async def test_a_cancellation_is_never_lost_in_a_call_to_the_bus(world):
                 await asyncio.sleep(0)
             reader.cancel()
             assert (await asyncio.wait([reader], timeout=10))[0], turns
+
+
+@in_a_loop
+async def test_a_job_that_has_killed_too_many_replicas_is_not_run_again(world):
+    def kills_two(record):
+        record.attempts = 2
+
+    async def handler(job, asked):
+        return ANSWER
+
+    async with world.replica() as runtime:
+        record = await runtime.operations.submit("p", "toy", request())
+        await runtime.operations.change(record.status.name, kills_two)
+        async with world.replica(handler):
+            assert "died 2 times" in (await ended(runtime, record)).error.message
+            await drained(runtime)
+
+
+def test_a_ray_worker_refuses_the_work_of_another_release():
+    work = ModalWork(model=load_model(EXAMPLES / "oscillator.toml"), options={"engine": "native"})
+    outcomes = [
+        ray_driver._perform(work.model_dump_json().encode(), code)[:1] for code in ("other", code_digest())
+    ]
+    assert outcomes == [ray_driver.AWAY, ray_driver.DONE]

@@ -7,6 +7,7 @@ A fault strikes mid-job on a machine of any speed, because the workers are held 
 import asyncio
 import io
 import json
+import re
 import signal
 import subprocess
 import tempfile
@@ -39,6 +40,7 @@ from quakeward.runtime.logs import open_log
 from quakeward.runtime.release import provenance
 from quakeward.runtime.settings import Settings
 from quakeward.runtime.store.artefacts import Artefacts
+from quakeward.runtime.store.layout import open_store
 from quakeward.system import SERVICES
 from quakeward.v1.jobs_pb2 import JOB_STATE_QUEUED, JobCommand, JobRecord
 
@@ -113,7 +115,7 @@ def undisturbed(client, files):
 
 @pytest.fixture(scope="module")
 def stopped(tmp_path_factory):
-    settings = {"job_lease_s": 6, "workers": 2, "drain_s": 600}
+    settings = {"job_lease_s": 6, "workers": 2, "drain_s": 600, "most_request_mib": 4}
     with Institution(tmp_path_factory.mktemp("institution"), (*SERVICES, "fragility"), **settings) as whole:
         yield whole
 
@@ -325,6 +327,10 @@ def test_the_command_works_through_the_gateway_and_its_refusals_come_through(who
     for token, said in (("", "needs a token"), (whole.token("another"), "may not")):
         with whole.connect("command", token=token) as client, pytest.raises(qw.AccessDeniedError, match=said):
             client.records(files, unit="g")
+    with whole.connect("command", patience_s=0) as client, pytest.raises(qw.LimitError, match="too large"):
+        client.spectra(
+            [client.records(files[0], unit="g")[0].model_copy(update={"station": "x" * (9 << 20)})], [1.0]
+        )
 
 
 @pytest.mark.parametrize(
@@ -447,7 +453,7 @@ def test_damaged_artefacts_are_found_by_their_checksums_and_computed_again(whole
     entries = [entry.key for entry in whole.store.walk(f"projects/{project.name}/artefacts")]
     tables = [key for key in entries if whole.store.read(key).startswith(b"PAR1")]
     assert result.study.runs_table in tables and len(tables) > 4
-    for key in {result.study.runs_table, *tables[:2]}:
+    for key in (result.study.runs_table, *sorted(set(tables) - {result.study.runs_table})[:2]):
         data = whole.store.read(key)
         whole.store.write(key, data[:100] + bytes([data[100] ^ 1]) + data[101:])
     again = fragility(project.client, project.records).result()
@@ -519,7 +525,10 @@ def test_the_metrics_pass_promtool_and_keda_finds_its_consumers(whole):
     assert consumers == {f"{service}-{lane}" for service in SERVICES for lane in ("direct", "asked")}
 
 
-def test_ray_refuses_a_wrong_token(whole, tmp_path):
+def test_ray_refuses_a_wrong_token_and_s3_is_not_trusted_without_its_authority(whole, tmp_path):
+    with pytest.raises(qw.UnavailableError, match="set QUAKEWARD_TLS_CA"):
+        open_store(Settings.load(**whole.s3.settings | {"tls_ca": None}))
+
     async def use(workers):
         with closing(workers):
             await workers.perform(
@@ -536,8 +545,9 @@ def test_ray_refuses_a_wrong_token(whole, tmp_path):
 def test_no_secret_is_in_any_log_and_nothing_left_loopback(whole):
     logs = [*whole.folder.rglob("*.log"), *whole.ray.home.rglob("logs/*.*")]
     assert len(logs) > 30
-    secrets = [whole.secrets[name] for name in whole.secrets if name != "S3_ACCESS_KEY"] + ["qw_"]
-    assert [(log, s) for log in logs for s in secrets if s in log.read_text(errors="replace")] == []
+    secrets = [value for name, value in whole.secrets.items() if name != "S3_ACCESS_KEY"]
+    secret = re.compile("|".join([*secrets, "qw_[0-9a-f]{12}_"]))
+    assert [log for log in logs if secret.search(log.read_text(errors="replace"))] == []
 
     hosts = set()
     for process in (process for server in whole.servers for process in server.family()):
