@@ -16,6 +16,7 @@ x-settings: &settings
   QUAKEWARD_METRICS_LISTEN: 0.0.0.0:9464
   QUAKEWARD_TLS_CERTIFICATE: /etc/quakeward/tls/tls.crt
   QUAKEWARD_TLS_KEY: /etc/quakeward/tls/tls.key
+  QUAKEWARD_TLS_CA: /etc/quakeward/tls/ca.crt
   QUAKEWARD_CONNECT_TIMEOUT_S: "600"
   QUAKEWARD_NATS_URL: nats://nats:4222
   QUAKEWARD_NATS_USER: quakeward
@@ -58,6 +59,9 @@ services:
     <<: *service
     build: {context: .., dockerfile: deploy/Dockerfile, target: service}
     command: [serve, records]
+    # Uploads wait in /tmp, and may be too large for memory.
+    tmpfs: []
+    volumes: ["./secrets/tls:/etc/quakeward/tls:ro", /tmp]
   analysis:
     <<: *service
     command: [serve, analysis]

@@ -24,7 +24,7 @@ spec:
           containers:
             - name: prune
               image: quakeward
-              args: [store, prune, --older-than, "180", --json]
+              args: [store, prune, --all, --older-than, "180", --json]
               envFrom: [{configMapRef: {name: settings}}]
               env:
                 - {name: QUAKEWARD_S3_ACCESS_KEY, valueFrom: {secretKeyRef: {name: quakeward, key: S3_ACCESS_KEY}}}

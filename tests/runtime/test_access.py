@@ -107,9 +107,12 @@ def test_every_method_refuses_no_token_a_wrong_token_and_another_projects_token(
         assert outcome(channel, method, request, f"Bearer {theirs}") == "PERMISSION_DENIED", method.full_name
         assert outcome(channel, method, type(request)(), f"Bearer {ours}") == "PERMISSION_DENIED"
     assert stored(up, "walked") == {}
-    for method in METHODS:  # and the refusals were for the token alone
-        code = outcome(channel, method, aimed_at(method, "walked"), f"Bearer {ours}")
-        assert code in ("OK", "INVALID_ARGUMENT", "NOT_FOUND", "RESOURCE_EXHAUSTED"), method.full_name
+    with connect(up, "walked", ours) as client:
+        for method in METHODS:  # and the refusals were for the token alone
+            code = outcome(channel, method, aimed_at(method, "walked"), f"Bearer {ours}")
+            assert code in ("OK", "INVALID_ARGUMENT", "NOT_FOUND"), method.full_name
+            for status in client.jobs():  # some need nothing more to start
+                client.job(status.name).cancel()
 
 
 def test_a_token_to_read_sees_results_but_starts_and_changes_nothing(up, channel):
@@ -187,7 +190,7 @@ def test_a_project_whose_name_only_starts_the_same_is_another_project():
 
 def test_tokens_are_issued_used_listed_and_revoked_by_the_command(up, tmp_path):
     token = quakeward("tokens", "issue", "Ana", "--write", "town", "--read", "city", home=up.home)[0].strip()
-    (tmp_path / "token").write_text(f"{token}\n")
+    (tmp_path / "token").write_text(f"{token}\r\n", "utf-16")  # as PowerShell would
     modal = "modal", MODEL, "--server", up.address, "--project", "town", "--tls-ca", up.authority
     assert quakeward_json(*modal, "--token-file", tmp_path / "token")["periods_s"]
     assert "needs a token" in quakeward(*modal, status=2)[1]

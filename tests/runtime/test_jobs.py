@@ -436,3 +436,16 @@ def test_a_ray_worker_refuses_the_work_of_another_release():
         ray_driver._perform(work.model_dump_json().encode(), code)[:1] for code in ("other", code_digest())
     ]
     assert outcomes == [ray_driver.AWAY, ray_driver.DONE]
+
+
+@in_a_loop
+async def test_a_deleted_jobs_request_id_starts_a_new_one(world):
+    async def handler(job, asked):
+        return ANSWER
+
+    async with world.replica(handler) as runtime:
+        for _ in range(2):
+            record = await ended(runtime, await runtime.operations.submit("p", "toy", request(), "same"))
+            await drained(runtime)
+            await runtime.operations.delete(record.status.name)
+        assert (await runtime.bus.streams.stream_info(EVENTS)).state.messages == 2

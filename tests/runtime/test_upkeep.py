@@ -72,7 +72,7 @@ def test_pruning_frees_old_results_and_keeps_what_the_library_or_any_other_folde
     assert (pruning.prune(store, "default", MONTH).size_bytes, keys(home)) == (0, before)
 
     grow_old(home)
-    prune = "store", "prune", "--older-than", 30, "--only", "default", "--home", home
+    prune = "store", "prune", "--older-than", 30, "--home", home
     foreseen = quakeward_json(*prune, "--dry-run")["projects"]
     assert keys(home) == before
     assert quakeward_json(*prune)["projects"] == foreseen
@@ -99,6 +99,13 @@ def test_what_was_used_again_is_young_again(used, home, store):
         assert again.result() == used[2]
         assert client.artefact(used[2].study.runs_table).startswith(b"PAR1")
         assert client.artefact(used[2].provenance.request)
+        with pytest.raises(qw.NotFoundError):  # and a job that named what has gone is no damage
+            client.history(
+                MODEL,
+                client.records("two")[0].model_copy(
+                    update={"waveform": f"projects/default/artefacts/{'0' * 64}"}
+                ),
+            )
     assert backup.verify(store).damaged == []
 
 
@@ -163,14 +170,34 @@ def test_a_backup_of_a_folder_is_restored_to_s3_and_from_there_to_a_folder(
 def test_damage_is_reported_and_a_restore_mends_it_without_undoing_a_revocation(used, home, store, tmp_path):
     backup.back_up(store, file := tmp_path / "backup.tar")
     table, waveform = used[2].study.runs_table, used[2].study.records[0].waveform
-    store.write(table, b"rot")
-    store.delete(waveform.replace("artefacts", "manifests"))
+    fifth = used[2].study.records[5].waveform  # only a request and a result name it
+    for name in (table, fifth):
+        store.write(name, b"rot")
+        with pytest.raises(qw.QuakewardError, match="damaged"):
+            Artefacts(store, "default").get(name)
+    store.write(waveform.replace("artefacts", "manifests"), b"rot")
     Tokens(store).revoke(Tokens(store).issued()[0].id)
+    store.delete(suite := "projects/default/suites/two")
     errors = quakeward_json("store", "verify", home=home, status=1)["errors"]
-    assert {error["place"] for error in errors} == {table, waveform}
-    assert backup.back_up(store, tmp_path / "later.tar").damaged == sorted([table, waveform])
-    assert backup.restore(store, file).keys == 2
-    assert (backup.verify(store).damaged, state_of(Tokens(store).issued()[0])) == ([], "revoked")
+    assert {error["place"] for error in errors} == {table, waveform, fifth}
+    assert backup.back_up(store, tmp_path / "later.tar").damaged == sorted([table, waveform, fifth])
+    assert backup.restore(store, file, mend_only=True).keys == 5
+    assert (backup.verify(store).damaged, store.read(suite)) == ([], None)
+    restored = quakeward_json("store", "restore", file, home=home)
+    assert (restored["keys"], state_of(Tokens(store).issued()[0])) == (1, "revoked")
+    assert "deleted after the backup is back" in restored["warnings"][0]
+
+
+def test_what_a_suite_comes_to_name_while_pruning_is_under_way_is_put_back(used, home, store):
+    class Interrupted(type(store)):
+        def written(self, key):
+            self.write("projects/default/suites/late", waveform.encode())
+            return super().written(key)
+
+    waveform = used[2].study.records[5].waveform
+    grow_old(home)
+    assert pruning.prune(Interrupted(home / "store"), "default", MONTH).artefacts > 20
+    assert Artefacts(store, "default").get_motion(waveform).points == used[2].study.records[5].points
 
 
 def test_a_bad_backup_restores_nothing(store, tmp_path):

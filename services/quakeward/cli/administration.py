@@ -125,9 +125,7 @@ def revoke(
 def prune(
     session: Session,
     older_than: Annotated[float, Option(metavar="DAYS", help="Remove what has not been used for this long.")],
-    only: Annotated[
-        list[str] | None, Option(metavar="PROJECT", help="Prune this project. Unless given, every one.")
-    ] = None,
+    every: Annotated[bool, Option("--all", help="Prune every project, not only --project.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Say what would go, and remove nothing.")] = False,
 ) -> None:
     """Remove old jobs and their results. Library records, suites and networks always stay."""
@@ -135,13 +133,8 @@ def prune(
     from quakeward.runtime.names import check_project
     from quakeward.runtime.store import pruning
 
-    if session.options.project != "default" and not only:
-        raise InputError(
-            "this command prunes every project",
-            "Give --only PROJECT for one. For all, leave out --project and QUAKEWARD_PROJECT.",
-        )
     age, backend = _days(older_than, "--older-than"), _open(session)
-    projects = [check_project(project) for project in only or ()] or pruning.projects_in(backend)
+    projects = pruning.projects_in(backend) if every else [check_project(session.options.project)]
     found = [pruning.prune(backend, project, age, dry_run=dry_run) for project in projects]
     for each in (each for each in found if each.unfinished):
         session.warn(f"In {each.project}, nothing newer than the unfinished job {min(each.unfinished)} goes.")
@@ -179,7 +172,7 @@ def verify(session: Session) -> None:
 
     tally = backup.verify(_open(session))
     if tally.damaged:
-        remedy = "Restore a backup over the store, or import or compute it again."
+        remedy = "Run `quakeward store restore BACKUP --mend`, or import or compute it again."
         raise CorruptionError.of(Problem("damaged or missing", remedy, place=name) for name in tally.damaged)
     _finish(session, tally, "are sound")
 
@@ -198,14 +191,23 @@ def back_up(session: Session, file: BackupFile) -> None:
 
 @store.command()
 @command
-def restore(session: Session, file: BackupFile) -> None:
+def restore(
+    session: Session,
+    file: BackupFile,
+    mend: Annotated[
+        bool, Option("--mend", help="Restore only the artefacts that `store verify` lists.")
+    ] = False,
+) -> None:
     """Add what the store lacks from a backup, and mend its damaged artefacts."""
     from quakeward.runtime.store import backup
     from quakeward.runtime.tokens import Tokens, state_of
 
     backend = _open(session)
     known = {record.id for record in Tokens(backend).issued()}
-    tally = backup.restore(backend, file)
+    was_in_use = any(backend.walk("projects"))
+    tally = backup.restore(backend, file, mend_only=mend)
+    if was_in_use and tally.keys and not mend:
+        session.warn("Any project, job, record, suite or network that was deleted after the backup is back.")
     if back := [r for r in Tokens(backend).issued() if r.id not in known and state_of(r) == "active"]:
         session.warn(f"Tokens that work again: {len(back)}. Revoke any that were revoked after the backup.")
     _finish(session, tally, f"were restored to {backend.location}")

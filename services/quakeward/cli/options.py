@@ -52,12 +52,11 @@ class Everywhere:
     ] = None
 
     def token(self) -> str | None:
-        try:
-            return self.token_file.read_text("utf-8-sig", errors="replace") if self.token_file else None
-        except OSError as error:
-            raise InputError(
-                f"cannot be read: {error.strerror}", "Check --token-file.", file=str(self.token_file)
-            ) from None
+        if self.token_file is None:
+            return None
+        from quakeward.core.text import decode, read_bytes
+
+        return decode(read_bytes(self.token_file), str(self.token_file))
 
 
 @dataclass

@@ -74,6 +74,11 @@ def _pending_key(name: str) -> str:
     return names.join(project, layout.PENDING, identifier)
 
 
+def _once(record: JobRecord) -> dict[str, str]:
+    """Makes the bus drop a repeat. The name is not enough: a deleted job's request_id gives it again."""
+    return {"Nats-Msg-Id": f"{record.status.name}@{record.status.create_time.ToMicroseconds()}"}
+
+
 def _moment(time: datetime) -> str:
     return f"{time:%Y%m%d-%H%M%S-%f}"
 
@@ -127,7 +132,7 @@ class Operations:
             )
         if record.status.state == JOB_STATE_QUEUED:
             command = JobCommand(operation=name).SerializeToString()
-            await self._bus.streams.publish(subject_of(record), command, headers={"Nats-Msg-Id": name})
+            await self._bus.streams.publish(subject_of(record), command, headers=_once(record))
         return record
 
     async def get(self, name: str) -> JobRecord:
@@ -190,7 +195,7 @@ class Operations:
         await asyncio.to_thread(archive)
         project = names.split(name, layout.OPERATIONS)[0]
         subject = event_subject(project, record.service, ENDINGS[record.status.state])
-        await self._bus.streams.publish(subject, data, headers={"Nats-Msg-Id": name})
+        await self._bus.streams.publish(subject, data, headers=_once(record))
         await self._bus.streams.purge_stream(f"KV_{JOBS}", subject=f"$KV.{JOBS}.{_key(name)}")
 
     async def finish_settling(self, name: str) -> None:

@@ -133,9 +133,12 @@ class Artefacts:
         return names.join(self.project, layout.MANIFESTS, names.split(name, "artefacts")[1])
 
     def _manifest(self, name: str) -> Artefact | None:
-        stored = self.backend.read(self._manifest_key(name))
-        try:
-            manifest = messages.from_bytes(Artefact, stored) if stored else None
-        except (DecodeError, InputError):
-            return None
-        return manifest if manifest and manifest.name == name else None
+        return manifest_in(self.backend.read(self._manifest_key(name)), name)
+
+
+def manifest_in(stored: bytes | None, name: str) -> Artefact | None:
+    try:
+        manifest = messages.from_bytes(Artefact, stored) if stored else None
+    except (DecodeError, InputError):
+        return None
+    return manifest if manifest and manifest.name == name else None

@@ -18,12 +18,24 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
+from google.protobuf.message import DecodeError
+
 from quakeward import __version__
 from quakeward.core.errors import InputError
 from quakeward.runtime import names, tokens
-from quakeward.runtime.store.artefacts import named_in
+from quakeward.runtime.store.artefacts import manifest_in, named_in
 from quakeward.runtime.store.backend import Backend
-from quakeward.runtime.store.layout import ANSWERS, ARTEFACTS, MANIFESTS, PENDING, VERSION, folder_of
+from quakeward.runtime.store.layout import (
+    ANSWERS,
+    ARTEFACTS,
+    MANIFESTS,
+    OPERATIONS,
+    PENDING,
+    VERSION,
+    artefact_of,
+    folder_of,
+)
+from quakeward.v1.jobs_pb2 import JobRecord
 
 INDEX = "quakeward-backup.json"
 # Any key but one that could lead out of the store.
@@ -83,7 +95,7 @@ def back_up(backend: Backend, file: Path) -> Tally:
     return tally
 
 
-def restore(backend: Backend, file: Path) -> Tally:
+def restore(backend: Backend, file: Path, *, mend_only: bool = False) -> Tally:
     """Adds what the store lacks, and mends damaged artefacts. Nothing else that it holds is changed.
 
     The whole file is checked before anything is written. An interrupted restore is finished by another.
@@ -103,9 +115,12 @@ def restore(backend: Backend, file: Path) -> Tally:
             for key, checksum in checksums.items():
                 if _sha256(read(key)) != checksum:
                     raise _unusable(file, f"{key} fails its checksum")
-            for key in sorted(checksums, key=lambda key: order.get(folder_of(key), 2)):
-                held, data = backend.read(key), read(key)
-                if held is None or (folder_of(key) == ARTEFACTS and held != data):
+            keys = sorted(checksums, key=lambda key: order.get(folder_of(key), 2))
+            if mend_only:
+                damaged = set(verify(backend).damaged)
+                keys = [key for key in keys if folder_of(key) in order and artefact_of(key) in damaged]
+            for key in keys:
+                if _is_wanted(key, backend.read(key), data := read(key)):
                     backend.write(key, data)
                     tally.count(data)
     except (tarfile.TarError, EOFError, zlib.error):
@@ -115,29 +130,49 @@ def restore(backend: Backend, file: Path) -> Tally:
     return tally
 
 
+def _needed_by(key: str, data: bytes) -> set[str]:
+    if folder_of(key) == OPERATIONS:  # its error may well name what does not exist
+        with suppress(DecodeError):
+            record = JobRecord.FromString(data)
+            return {record.request, record.response} - {""}
+    return set() if folder_of(key) == ANSWERS else named_in(data)
+
+
+def _is_wanted(key: str, held: bytes | None, data: bytes) -> bool:
+    if folder_of(key) == MANIFESTS:
+        return manifest_in(held, artefact_of(key)) is None
+    return held != data if folder_of(key) == ARTEFACTS else held is None
+
+
 def _sound_keys(backend: Backend, tally: Tally) -> Iterator[tuple[str, bytes]]:
-    needed, sound = set[str](), set[str]()
+    needed, sound = set[str](), dict[str, set[str]]()
     roots = [entry.key for folder in (tokens.FOLDER, "projects") for entry in backend.walk(folder)]
     for key in roots:
         if folder_of(key) in (ARTEFACTS, MANIFESTS, PENDING) or not _KEY.fullmatch(key):
             continue
         if (data := backend.read(key)) is not None:
-            needed |= set() if folder_of(key) == ANSWERS else named_in(data)
+            needed |= _needed_by(key, data)
             tally.count(data)
             yield key, data
-    for key in [entry.key for entry in backend.walk("projects") if folder_of(entry.key) == MANIFESTS]:
-        name = names.join(key.split("/")[1], ARTEFACTS, names.id_of(key))
-        data, manifest = backend.read(name), backend.read(key)
-        if manifest is None or not _KEY.fullmatch(key):  # pruned meanwhile, or not ours
+    stored = {entry.key for entry in backend.walk("projects")}
+    for key in sorted(key for key in stored if folder_of(key) == MANIFESTS):
+        name = artefact_of(key)
+        data, described = backend.read(name), backend.read(key)
+        if described is None or not _KEY.fullmatch(key):  # pruned meanwhile, or not ours
             continue
-        if data is None or _sha256(data) != names.id_of(key) or name.encode() not in manifest:
+        manifest = manifest_in(described, name)
+        if data is None or manifest is None or _sha256(data) != names.id_of(key):
             needed.add(name)
             continue
-        sound.add(name)
-        for pair in ((name, data), (key, manifest)):
+        # A request may name what never existed. One that a read has set aside still has its bytes.
+        sound[name] = named_in(data) & stored if manifest.format.endswith("Request") else named_in(data)
+        for pair in ((name, data), (key, described)):
             tally.count(pair[1])
             yield pair
-    tally.damaged = sorted(needed - sound)
+    reached = needed
+    while reached := set[str]().union(*(sound.get(name, ()) for name in reached)) - needed:
+        needed |= reached
+    tally.damaged = sorted(needed - set(sound))
 
 
 def _checksums(index: bytes, file: Path) -> dict[str, str]:

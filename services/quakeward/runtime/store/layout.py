@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from quakeward.core.errors import InputError
+from quakeward.runtime import names
 from quakeward.runtime.settings import Settings
 from quakeward.runtime.store.backend import Backend, open_backend
 
@@ -20,6 +21,11 @@ def folder_of(key: str) -> str:
     """Which folder of its project a key is in, if any."""
     parts = key.split("/")
     return parts[2] if len(parts) > 3 and parts[0] == "projects" else ""
+
+
+def artefact_of(key: str) -> str:
+    """The name of the artefact whose bytes or manifest a key holds."""
+    return names.join(key.split("/")[1], ARTEFACTS, names.id_of(key))
 
 
 def open_store(settings: Settings) -> Backend:

@@ -15,7 +15,15 @@ from quakeward.core.errors import InputError, NotFoundError
 from quakeward.runtime import names
 from quakeward.runtime.store.artefacts import RUNS, WAVEFORM, named_in
 from quakeward.runtime.store.backend import Backend, Entry
-from quakeward.runtime.store.layout import ANSWERS, ARTEFACTS, MANIFESTS, OPERATIONS, PENDING, folder_of
+from quakeward.runtime.store.layout import (
+    ANSWERS,
+    ARTEFACTS,
+    MANIFESTS,
+    OPERATIONS,
+    PENDING,
+    artefact_of,
+    folder_of,
+)
 from quakeward.v1.artefacts_pb2 import Artefact
 
 # A single command that is killed leaves its job pending for ever.
@@ -51,25 +59,31 @@ def prune(backend: Backend, project: str, age: timedelta, *, dry_run: bool = Fal
             backend.delete(entry.key)
         entries = list(backend.walk(f"projects/{project}"))
 
-    stored: dict[str, list[Entry]] = {}
-    for entry in (*_within(entries, MANIFESTS), *_within(entries, ARTEFACTS)):  # the order of deletion
-        stored.setdefault(names.join(project, ARTEFACTS, names.id_of(entry.key)), []).append(entry)
-    young = {name for name, parts in stored.items() if any(part.written >= cutoff for part in parts)}
-    roots = [entry.key for entry in entries if folder_of(entry.key) not in (ARTEFACTS, MANIFESTS)]
-    kept = _reached(backend, stored, young.union(*(named_in(backend.read(key) or b"") for key in roots)))
-
-    removed = []
-    for parts in (parts for name, parts in stored.items() if name not in kept):
-        if (written := backend.written(parts[0].key)) and written >= cutoff:
-            continue  # used again since it was listed
-        for part in () if dry_run else parts:
-            backend.delete(part.key)
-        removed.append(parts)
+    stored = _by_artefact(entries)
+    kept = _reached(backend, stored, _in_use(backend, entries, cutoff), set())
+    removed = {name: parts for name, parts in stored.items() if name not in kept}
+    if removed and not dry_run:
+        # First out of reach, and only then gone: what came into use meanwhile is put back.
+        hidden = {}
+        for key in (entry.key for parts in removed.values() for entry in _within(parts, MANIFESTS)):
+            if (written := backend.written(key)) and written < cutoff:
+                hidden[key] = backend.read(key) or b""
+                backend.delete(key)
+        changed = list(set(backend.walk(f"projects/{project}")) - set(entries))
+        kept = _reached(backend, _by_artefact(changed) | stored, _in_use(backend, changed, cutoff), kept)
+        for key, manifest in hidden.items():
+            if artefact_of(key) in kept:
+                backend.write(key, manifest)
+        for name in list(removed):
+            if name in kept or backend.written(names.join(project, MANIFESTS, names.id_of(name))):
+                del removed[name]
+            else:
+                backend.delete(name)
     return Pruned(
         project,
         jobs=len(_within(expired, OPERATIONS)),
         artefacts=len(removed),
-        size_bytes=sum(entry.size_bytes for group in (expired, *removed) for entry in group),
+        size_bytes=sum(entry.size_bytes for group in (expired, *removed.values()) for entry in group),
         unfinished=tuple(names.id_of(entry.key) for entry in unfinished),
     )
 
@@ -99,8 +113,23 @@ def _unfinished(entries: Sequence[Entry], since: datetime) -> list[Entry]:
     return [e for e in _within(entries, PENDING) if e.written > since and names.id_of(e.key) not in ended]
 
 
-def _reached(backend: Backend, stored: dict[str, list[Entry]], start: set[str]) -> set[str]:
-    reached, waiting = set(start), list(start)
+def _by_artefact(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
+    """Each one's manifest, then its bytes."""
+    found: dict[str, list[Entry]] = {}
+    for entry in (*_within(entries, MANIFESTS), *_within(entries, ARTEFACTS)):
+        found.setdefault(artefact_of(entry.key), []).append(entry)
+    return found
+
+
+def _in_use(backend: Backend, entries: Sequence[Entry], cutoff: datetime) -> set[str]:
+    """The artefacts that are young, and those that any other key names."""
+    young = {artefact_of(e.key) for e in _within(entries, ARTEFACTS, MANIFESTS) if e.written >= cutoff}
+    roots = [entry.key for entry in entries if folder_of(entry.key) not in (ARTEFACTS, MANIFESTS)]
+    return young.union(*(named_in(backend.read(key) or b"") for key in roots))
+
+
+def _reached(backend: Backend, stored: dict[str, list[Entry]], start: set[str], known: set[str]) -> set[str]:
+    reached, waiting = start | known, list(start - known)
     while waiting:
         for part in stored.get(waiting.pop(), ()):
             data = backend.read(part.key) or b""
