@@ -1,0 +1,51 @@
+"""This release opens the store that each earlier one wrote. scripts/freeze adds a release's folder."""
+
+import gzip
+import json
+from pathlib import Path
+
+import pytest
+from running import EXAMPLES
+from stored import contents
+
+import quakeward
+from quakeward.core.run_table import RunTable
+from quakeward.runtime.settings import Settings
+from quakeward.runtime.store import backup
+from quakeward.runtime.store.layout import open_store
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/store.tar.gz"))
+
+
+def as_much_as(known, found):
+    """A later release may add keys."""
+    if isinstance(known, dict) and isinstance(found, dict):
+        return {key: as_much_as(known[key], each) for key, each in found.items() if key in known}
+    if isinstance(known, list) and isinstance(found, list) and len(known) == len(found):
+        return list(map(as_much_as, known, found))
+    return found
+
+
+def test_the_first_release_is_kept():
+    assert RELEASES[0].name == "0.1.0"
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_all_that_a_release_stored_is_read_as_it_was_and_can_be_used(release, tmp_path):
+    (file := tmp_path / "store.tar").write_bytes(gzip.decompress((release / "store.tar.gz").read_bytes()))
+    backup.restore(open_store(Settings.load(home=tmp_path)), file)
+    known, found = (
+        json.loads(gzip.decompress((release / "contents.json.gz").read_bytes())),
+        contents(tmp_path),
+    )
+    for name in known:
+        assert as_much_as(known[name], found[name]) == known[name], name
+
+    with quakeward.connect(home=tmp_path, on_warning=lambda text: None) as client:
+        results = {status.task: client.job(status.name) for status in client.jobs() if not status.requester}
+        then, model = results["predict-response"].result(), EXAMPLES / "oscillator.toml"
+        now = client.predict_response(model, client.records("few")[:1])
+        assert now.runs[0].peak_drift == pytest.approx(then.runs[0].peak_drift, rel=1e-4)
+        study = results["fragility"].result().study
+        table = RunTable.from_parquet(client.artefact(study.runs_table))
+        assert table.counts() == {name: count for name, count in study.outcomes if name in table.counts()}
