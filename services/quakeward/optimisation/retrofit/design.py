@@ -18,7 +18,7 @@ from quakeward.optimisation.retrofit import capacities, notes, placement, unifor
 from quakeward.optimisation.retrofit.analyses import Analyses
 from quakeward.optimisation.retrofit.appraisal import Appraiser
 from quakeward.optimisation.retrofit.first_estimate import first_estimate, shaken_along
-from quakeward.optimisation.retrofit.placement import Placement, Sizes
+from quakeward.optimisation.retrofit.placement import Placement
 from quakeward.optimisation.retrofit.schedule import schedule
 from quakeward.optimisation.retrofit.sizing import Effort, Sizer
 from quakeward.optimisation.retrofit.spot_check import spot_checks
@@ -42,8 +42,9 @@ async def design_retrofit(request: RunRetrofitRequest, analyses: Analyses) -> Re
     step, largest = kind.step_and_largest
     largest = largest or max(first.largest, step or 0)
     analyses.stage("Trying uniform layouts")
-    near = await uniform.bracket(appraiser, first.size, step, largest)
+    near = first.size if needs_none else await uniform.bracket(appraiser, first.size, step, largest)
     first_layout = placed.uniform(uniform.offered(first.size, step, largest))
+    await appraiser.trace([first_layout])
 
     step = step or placement.round_step(near / _STEPS_IN_THE_UNIFORM_SIZE)
     population = request.population or min(max(2 * len(slots) + 6, 12), 40)
@@ -56,14 +57,16 @@ async def design_retrofit(request: RunRetrofitRequest, analyses: Analyses) -> Re
             if request.trade_off and any(sizer.best()):
                 await sizer.trace_front()
         elif request.trade_off:
-            await appraiser.trace(
-                [placed.uniform(uniform.offered(f * near, step, largest)) for f in (1.5, 2.5)]
-            )
+            heavier = (uniform.offered(factor * near, step, largest) for factor in (1.5, 2.5))
+            await appraiser.trace([placed.uniform(size) for size in heavier])
 
     sizes = sizer.best()
     found = appraiser.verified[sizes]
     after, retrofitted = found.fragility, placed.fitted(sizes)
     assert after is not None and after.study is not None
+    yardstick = placed.total(evenly) if sizer.meets(evenly) else None
+    front = sizer.front(appraiser.known(sizes)) if request.trade_off else []
+    ladder = sorted(each for each in appraiser.known(evenly) if len(set(each)) == 1)
     checks, cautions = await _spot_checks(request, analyses, retrofitted, after)
     result = RetrofitResult(
         title=model.name,
@@ -86,15 +89,9 @@ async def design_retrofit(request: RunRetrofitRequest, analyses: Analyses) -> Re
         margin_curves=first.curves,
         first_estimate=appraiser.layout(first_layout),
         best_uniform=appraiser.layout(evenly) if sizer.meets(evenly) else None,
-        saving=1 - placed.total(sizes) / placed.total(evenly)
-        if any(evenly) and sizer.meets(evenly)
-        else None,
-        front=[appraiser.layout(each) for each in sizer.front(appraiser.known(sizes))]
-        if request.trade_off
-        else (),
-        uniform_layouts=[
-            appraiser.layout(each) for each in sorted(filter(_is_uniform, appraiser.known(evenly)))
-        ],
+        saving=1 - placed.total(sizes) / yardstick if yardstick else None,
+        front=[appraiser.layout(each) for each in front],
+        uniform_layouts=[appraiser.layout(each) for each in ladder],
         spot_checks=checks,
         designs_tried=appraiser.designs_tried,
         outcomes=analyses.outcomes,
@@ -103,10 +100,6 @@ async def design_retrofit(request: RunRetrofitRequest, analyses: Analyses) -> Re
     assumed = notes.assumptions(request, result, first, step, largest, effort if len(slots) > 1 else None)
     warnings = [*notes.warnings(request, result, first), *cautions]
     return result.model_copy(update={"assumptions": tuple(assumed), "warnings": tuple(warnings)})
-
-
-def _is_uniform(sizes: Sizes) -> bool:
-    return len(set(sizes)) == 1
 
 
 async def _as_it_stands(request: RunRetrofitRequest, analyses: Analyses) -> FragilityResult:
