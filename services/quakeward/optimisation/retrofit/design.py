@@ -67,6 +67,8 @@ async def design_retrofit(request: RunRetrofitRequest, analyses: Analyses) -> Re
     yardstick = placed.total(evenly) if sizer.meets(evenly) else None
     front = sizer.front(appraiser.known(sizes)) if request.trade_off else []
     ladder = sorted(each for each in appraiser.known(evenly) if len(set(each)) == 1)
+    demands = await _demand_change(request, analyses, before, retrofitted)
+    outcomes = analyses.outcomes  # the spot checks have their own account
     checks, cautions = await _spot_checks(request, analyses, retrofitted, after)
     result = RetrofitResult(
         title=model.name,
@@ -84,7 +86,7 @@ async def design_retrofit(request: RunRetrofitRequest, analyses: Analyses) -> Re
         retrofitted=retrofitted.model_copy(update={"name": f"{model.name[:180] or 'Building'}, retrofitted"}),
         before=before,
         after=after,
-        demands=await _demand_change(request, analyses, before, retrofitted),
+        demands=demands,
         oscillators=first.oscillators,
         margin_curves=first.curves,
         first_estimate=appraiser.layout(first_layout),
@@ -94,7 +96,7 @@ async def design_retrofit(request: RunRetrofitRequest, analyses: Analyses) -> Re
         uniform_layouts=[appraiser.layout(each) for each in ladder],
         spot_checks=checks,
         designs_tried=appraiser.designs_tried,
-        outcomes=analyses.outcomes,
+        outcomes=outcomes,
         provenance=analyses.provenance(),
     )
     assumed = notes.assumptions(request, result, first, step, largest, effort if len(slots) > 1 else None)

@@ -41,7 +41,7 @@ class FirstEstimate:
 
     def shapes(self, placement: Placement) -> list[Floats]:
         """Likely distributions, as multiples of the uniform size: dampers do most where the drift is."""
-        sways = [(self.sways.get(slot.direction, self.sways["x"]), slot.storey) for slot in placement.slots]
+        sways = [(self.sways[slot.direction], slot.storey) for slot in placement.slots]
         drifts, shears = np.array([(sway.drifts[at], sway.shears_kn[at]) for sway, at in sways]).T
         shapes = shears, shears * np.sqrt(drifts), np.sqrt(drifts), shears * drifts, shears * drifts**2
         return [peak * shape / shape.max() for peak in (1.15, 1.4) for shape in shapes if shape.max() > 0]

@@ -19,6 +19,7 @@ from quakeward.core.api.response_network import ResponseSweepResult, RunResponse
 from quakeward.core.api.retrofit import RetrofitResult, RunRetrofitRequest
 from quakeward.core.capacity_curve import Direction, Push
 from quakeward.core.ensemble_tables import CapacityTable
+from quakeward.core.errors import InputError
 from quakeward.core.models import Model, Oscillator
 from quakeward.core.predictions import Predictions
 from quakeward.core.run_table import RunTable
@@ -77,7 +78,11 @@ class _Services:
         asked = RunEnsembleSweepRequest(
             **fields, levels_g=levels_g.ravel().tolist(), by_record=True, by_storey=True
         )
-        result = await self._job.ask("analysis", asked, EnsembleSweepResult)
+        try:
+            result = await self._job.ask("analysis", asked, EnsembleSweepResult)
+        except InputError:
+            self._job.repeatable = False  # OpenSees may be installed by the next time
+            raise
         self._count(result.outcomes)
         runs = await asyncio.to_thread(
             lambda: RunTable.from_parquet(self._job.artefacts.get(result.runs_table))

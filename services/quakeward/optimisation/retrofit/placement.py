@@ -105,11 +105,17 @@ def slots(
     framed, occupied = _framed_bays(model)
     framed = [bay for bay in framed if bay.storey in allowed]
     chosen = _named(framed, bays) if bays else _outer(model, framed, occupied, directions)
-    if not any(bay.direction in directions for bay in chosen):
+    if any(bay.direction not in directions for bay in chosen):
         raise InputError(
-            f"no bay for a damper runs along {' or '.join(directions)}, the direction of the shaking",
-            "Name one that does. A single component shakes a 3-D frame along x, and --pairs both ways.",
+            "a bay runs along y, and single components shake the frame along x",
+            "Add --pairs, or name bays along x only.",
             place="bays",
+        )
+    if not chosen:
+        raise InputError(
+            "the frame has no bay with a beam and two columns in these storeys",
+            "Allow other storeys.",
+            place="storeys",
         )
     grouped: dict[tuple[Direction, int], list[DamperBay]] = defaultdict(list)
     for bay in sorted(chosen):
