@@ -140,6 +140,13 @@ def test_a_target_out_of_reach_gives_the_best_that_can_be_had(client, records):
     assert "NOT met" in to_html(retrofit_page(result))
 
 
+def test_where_every_design_collapses_at_the_design_level_the_margins_are_still_met(client, records):
+    level, small = DesignLevel(intensity_g=30.0), HystereticDampers(max_kn=2.0)
+    result = client.retrofit(OSCILLATOR, records, 0.1, design_level=level, dampers=small, **QUICK)
+    assert not result.target_met and "collapse the building at 30 g" in result.explanation
+    assert min(result.margins.values()) >= 0.1
+
+
 def test_a_building_that_meets_the_target_gets_no_dampers(client, records):
     result = client.retrofit(OSCILLATOR, records, 0.0, design_level=DesignLevel(intensity_g=0.1), **QUICK)
     assert result.target_met and result.damper_yield_kn == (0,) and "needs no dampers" in result.explanation

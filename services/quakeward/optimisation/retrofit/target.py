@@ -48,8 +48,10 @@ class Target:
         if performance.demands is None:
             return math.nan
         drift = performance.demands.peak_drift
-        over = math.log(drift / self.life_safety.drift) if drift else _SHORTFALL_OF_COLLAPSE
-        return float(np.maximum(self.margin_shortfall(performance), over))
+        short = self.margin_shortfall(performance)
+        if drift is None:  # among designs that all collapse, the margins decide
+            return _SHORTFALL_OF_COLLAPSE + float(np.maximum(short, 0))
+        return float(np.maximum(short, math.log(drift / self.life_safety.drift)))
 
     def excess(self, performance: Performance) -> float:
         """The worst of the caps, or minus infinity if there are none."""
