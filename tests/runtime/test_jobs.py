@@ -6,7 +6,9 @@ import json
 import time
 from contextlib import asynccontextmanager
 
+import psutil
 import pytest
+from nats.js.errors import NoKeysError
 from running import EXAMPLES
 
 from quakeward import load_model
@@ -16,7 +18,7 @@ from quakeward.analysis.workers.fair_share import FairShare
 from quakeward.core.api.fragility import Interval, RunFitRequest
 from quakeward.core.errors import InputError, NotFoundError, UnavailableError
 from quakeward.runtime.attempts import TRACE
-from quakeward.runtime.bus import COMMANDS, EVENTS, JOBS, Bus, command_subject
+from quakeward.runtime.bus import COMMANDS, EVENTS, Bus, command_subject
 from quakeward.runtime.context import Runtime
 from quakeward.runtime.logs import open_log
 from quakeward.runtime.nats_server import NatsServer
@@ -232,12 +234,13 @@ async def test_jobs_that_ask_their_own_service_do_not_deadlock_on_one_slot_and_s
         for record in (first, second):
             assert (await ended(runtime, record)).status.state == JOB_STATE_SUCCEEDED
         await drained(runtime)
-        assert (await runtime.bus.streams.stream_info(f"KV_{JOBS}")).state.messages == 0
+        with pytest.raises(NoKeysError):
+            await runtime.bus.jobs.keys()
         assert (await runtime.bus.streams.stream_info(EVENTS)).state.messages == 30
 
         await runtime.operations.delete(first.status.name)
-        left = [await runtime.operations.get(name) for name in await runtime.operations.names_in("p")]
-        assert [record.trace for record in left] == [second.trace] * 15
+        left = [await runtime.operations.find(name) for name in await runtime.operations.names_in("p")]
+        assert [record.trace for record in left if record] == [second.trace] * 15
         with pytest.raises(NotFoundError):
             await runtime.operations.delete(first.status.name)
     started = [
@@ -449,3 +452,25 @@ async def test_a_deleted_jobs_request_id_starts_a_new_one(world):
             await drained(runtime)
             await runtime.operations.delete(record.status.name)
         assert (await runtime.bus.streams.stream_info(EVENTS)).state.messages == 2
+
+
+def test_a_job_that_has_ended_stays_so_when_a_single_nats_server_is_killed(tmp_path):
+    async def handler(job, asked):
+        await job.report("Working")
+        return ANSWER
+
+    async def main():
+        async with world.replica(handler) as runtime:
+            record = await ended(runtime, await runtime.operations.submit("p", "toy", request()))
+            await drained(runtime)
+        psutil.Process(server._child.pid).children()[0].kill()
+        server.restart()
+        async with world.replica() as runtime:
+            assert await runtime.operations.get(record.status.name) == record
+
+    server = NatsServer(data=tmp_path / "bus")
+    world = World(server.url, tmp_path)
+    try:
+        asyncio.run(main())
+    finally:
+        server.stop()

@@ -165,7 +165,6 @@ class Project:
             "sweep": 1,
         }
         assert self.messages(EVENTS, f"quakeward.v1.{self.name}.>") == len(jobs)
-        assert self.messages(f"KV_{JOBS}", f"$KV.{JOBS}.*.{self.name}.*") == 0
 
     def messages(self, stream, subjects):
         async def count(bus):

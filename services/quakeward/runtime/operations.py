@@ -48,6 +48,7 @@ ENDINGS = {JOB_STATE_SUCCEEDED: "succeeded", JOB_STATE_FAILED: "failed", JOB_STA
 OUTAGES = (nats.errors.Error, TimeoutError, UnavailableError)
 # Watchers are woken at each change. They also look now and then, in case a wake-up was lost.
 _LOOK_AGAIN_S = 1.0
+_MARKER_LIFETIME_S = 3600
 
 
 def is_done(record: JobRecord) -> bool:
@@ -196,7 +197,8 @@ class Operations:
         project = names.split(name, layout.OPERATIONS)[0]
         subject = event_subject(project, record.service, ENDINGS[record.status.state])
         await self._bus.streams.publish(subject, data, headers=_once(record))
-        await self._bus.streams.purge_stream(f"KV_{JOBS}", subject=f"$KV.{JOBS}.{_key(name)}")
+        # With no marker in its place, a server that is killed comes back with the job's earlier revisions.
+        await self._bus.jobs.purge(_key(name), msg_ttl=_MARKER_LIFETIME_S)
 
     async def finish_settling(self, name: str) -> None:
         """For a job whose ending may have been interrupted."""
