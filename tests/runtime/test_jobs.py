@@ -461,8 +461,9 @@ def test_a_job_that_has_ended_stays_so_when_a_single_nats_server_is_killed(tmp_p
 
     async def main():
         async with world.replica(handler) as runtime:
+            await runtime.operations.submit("p", "absent", request())  # keeps the bucket's file in use
             record = await ended(runtime, await runtime.operations.submit("p", "toy", request()))
-            await drained(runtime)
+            await drained(runtime, down_to=1)
         psutil.Process(server._child.pid).children()[0].kill()
         server.restart()
         async with world.replica() as runtime:
