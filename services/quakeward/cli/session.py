@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from quakeward.report.page import Page, Table
 
 _MOST_PROBLEMS = 200
+# Left over from another run, these could be taken for this one's.
+_RESULT_FILES = ("*.csv", "rank-*.toml")
 
 # What shows each kind of result, by the name of its class.
 Presenters = dict[str, Callable[["Session", "Client", Any], None]]
@@ -103,7 +105,8 @@ class Session:
                 files |= {name: content() for name, content in report.files.items()}
                 files["report.html"] = to_html(report).encode()
             write_files(out, files)
-            if older := sorted({path.name for path in out.glob("*.csv")} - set(files)):
+            ours = (path.name for pattern in _RESULT_FILES for path in out.glob(pattern))
+            if older := sorted(set(ours) - set(files)):
                 summary = [*summary, f"Also in {out}, but not from this run: {', '.join(older)}"]
             summary = [*summary, f"Written to {out / ('report.html' if page else 'result.json')}"]
         self._printed = True

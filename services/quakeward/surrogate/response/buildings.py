@@ -14,8 +14,8 @@ from quakeward.core.units import GRAVITY, Floats
 OF_BUILDINGS = (
     "The building is reduced to an oscillator by a first-mode pushover along x. Drift is the worst storey's "
     "at the predicted displacement in that pushover, and base shear the greatest up to there.",
-    "Acceleration is the roof's: the first mode's share, and the ground's for the rest of the mass, as a root "
-    "sum of squares. Higher modes are not amplified, so it tends to be low.",
+    "Acceleration is the roof's: the first mode's share, and the ground's for the rest of the mass, as a "
+    "root sum of squares. Higher modes are not amplified, so it tends to be low.",
 )
 
 
