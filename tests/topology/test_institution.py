@@ -16,6 +16,7 @@ from collections import Counter
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+import nats.errors
 import psutil
 import pytest
 from institution import Institution
@@ -170,7 +171,11 @@ class Project:
         async def count(bus):
             return sum(((await bus.streams.stream_info(stream, subjects)).state.subjects or {}).values())
 
-        return on_the_bus(self.whole, count)
+        def answered():
+            with suppress(nats.errors.Error):  # the stream may be electing a leader
+                return [on_the_bus(self.whole, count)]
+
+        return until(answered)[0]
 
     def holder(self, service, job):
         trace = job.name.rpartition("/")[2]

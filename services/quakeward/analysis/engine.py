@@ -3,11 +3,19 @@
 from typing import Protocol
 
 from quakeward.core.capacity_curve import CapacityCurve, Push
+from quakeward.core.errors import QuakewardError
 from quakeward.core.models import Model
 from quakeward.core.modes import Mode
 from quakeward.core.motion import Shaking
 from quakeward.core.runs import Responses
 from quakeward.core.units import Floats
+
+NOT_LOADED = "OpenSeesPy cannot be loaded here"
+
+
+def is_missing_library(error: QuakewardError) -> bool:
+    """By its cause, since only an error's problems come back from the OpenSees process."""
+    return any(problem.cause.startswith(NOT_LOADED) for problem in error.problems)
 
 
 class Engine(Protocol):

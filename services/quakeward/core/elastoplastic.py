@@ -12,9 +12,7 @@ def needs_reduction(model: Model) -> bool:
 
 
 def elastoplastic(model: Oscillator) -> Oscillator:
-    """With the same yield point, allowing for P-delta, and the same damping, allowing for a viscous
-    damper.
-    """
+    """With the same yield point and damping, once P-delta and a viscous damper are allowed for."""
     kept = 1 - model.p_delta * model.mass_t * GRAVITY / (model.height_m * model.stiffness_kn_per_m)
     added = model.damper_viscous_kn_s_per_m * model.period_s / (4 * math.pi * model.mass_t)
     return model.without_dampers().model_copy(

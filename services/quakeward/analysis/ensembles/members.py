@@ -5,8 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from quakeward.analysis.engine import Engine
-from quakeward.analysis.opensees.library import is_missing_library
+from quakeward.analysis.engine import Engine, is_missing_library
 from quakeward.core.api.analysis import AnalysisOptions
 from quakeward.core.errors import InputError
 from quakeward.core.intensity import Intensity

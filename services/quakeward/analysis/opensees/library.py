@@ -10,9 +10,8 @@ import socket
 from pathlib import Path
 from typing import Any
 
-from quakeward.core.errors import InputError, QuakewardError
-
-_NOT_LOADED = "OpenSeesPy cannot be loaded here"
+from quakeward.analysis.engine import NOT_LOADED
+from quakeward.core.errors import InputError
 
 
 @functools.cache
@@ -21,12 +20,7 @@ def opensees() -> Any:
     try:
         return load_opensees()
     except (ImportError, OSError, RuntimeError) as error:
-        raise InputError(f"{_NOT_LOADED} ({error})", "Install openseespy, or use --engine native.") from None
-
-
-def is_missing_library(error: QuakewardError) -> bool:
-    """By its cause, since only an error's problems come back from the OpenSees process."""
-    return any(problem.cause.startswith(_NOT_LOADED) for problem in error.problems)
+        raise InputError(f"{NOT_LOADED} ({error})", "Install openseespy, or use --engine native.") from None
 
 
 def load_opensees() -> Any:

@@ -1,5 +1,6 @@
 """What a Ray worker runs. Only byte strings go in and out."""
 
+import signal
 import threading
 
 from pydantic import TypeAdapter
@@ -13,6 +14,8 @@ from quakeward.wire.statuses import to_status
 
 _WORK: TypeAdapter[Work] = TypeAdapter(Work)
 _POOL = ProcessPool()
+# A cluster started in the background of a script inherits an ignored SIGINT, and Ray cancels by that signal.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def perform_encoded(work: bytes) -> bytes:

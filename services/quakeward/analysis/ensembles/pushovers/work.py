@@ -5,9 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from quakeward.analysis.engine import Engine
+from quakeward.analysis.engine import Engine, is_missing_library
 from quakeward.analysis.ensembles.work import Notes
-from quakeward.analysis.opensees.library import is_missing_library
 from quakeward.analysis.portable import Portable
 from quakeward.core.api.analysis import AnalysisOptions, Outcomes
 from quakeward.core.capacity_curve import Push
