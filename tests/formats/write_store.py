@@ -50,6 +50,14 @@ def work(client, folder):
     )
     client.train_response(records, quick=True)
     client.predict_response(oscillator, few[:1])
+    client.response_sweep([1.0], [0.2], [0.05], few[:1])
+    client.ensemble_ida([oscillator], few[:1])
+    survey = EXAMPLES / "surveys/is1.toml"
+    client.analyse_surveys(survey)
+    client.train_capacity(buildings=100, opensees_checks=0, analyse_importance=False)
+    client.predict_capacity("capacity", survey)
+    pulses = [each.model_copy(update={"stated_pulse_period_s": 1.0 + i}) for i, each in enumerate(few[:2])]
+    client.behaviour_factor_databank(pulses, storeys=[2], link_ratios=[0.2], opensees_checks=0)
     client.start_history(storeys, few, options=quakeward.AnalysisOptions(engine="opensees")).cancel()
 
 
