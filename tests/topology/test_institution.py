@@ -48,12 +48,13 @@ from quakeward.v1.jobs_pb2 import JOB_STATE_QUEUED, JobCommand, JobRecord
 pytestmark = pytest.mark.timeout(900)
 
 MODEL = EXAMPLES / "storeys-3.toml"
-RECORDS, LEVELS = 8, 160
+# Each batch must outlast several of the moments for which workers are let run, or a job can end unseen.
+RECORDS, LEVELS = 8, 1600
 ENDLESS = qw.AnalysisOptions(engine="opensees", time_step_s=1e-5)
 
 
 def fragility(client, records):
-    levels = [0.1 + step / 80 for step in range(LEVELS)]
+    levels = [0.1 + 2 * step / LEVELS for step in range(LEVELS)]
     return client.start_fragility(
         MODEL, records, method="stripes", levels_g=levels, fit=qw.FitOptions(resamples=0)
     )
