@@ -514,7 +514,7 @@ def test_a_small_job_is_not_starved_by_a_regional_run(whole, project, files):
         try:
             for run in runs:
                 next(status for status in run.watch() if status.done)
-            project.check(fragility(project.client, project.records))
+            assert project.client.history(MODEL, project.records).outcomes.total == RECORDS
             assert [run.status().state for run in runs] == ["running"] * 3
         finally:
             for run in runs:
