@@ -15,6 +15,8 @@ from benchmarks.measure import EXAMPLES, Row, command
 TOWN = EXAMPLES / "town"
 # How much more a building may cost among 100,000 than among 10,000.
 _LINEAR_WITHIN = 1.15
+# Among 100,000 heights, about one in a thousand rounds to the same model as another.
+_SPARE = 0.002
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,13 @@ def screen(inventory: Path, *arguments: object) -> Screening:
 
 def all_different(count: int, hysteresis: str) -> Screening:
     with tempfile.TemporaryDirectory() as folder:
-        write_inventory(inventory := Path(folder, "generated.csv"), buildings(count, all_differ=True))
+        write_inventory(
+            inventory := Path(folder, "generated.csv"),
+            buildings(round(count * (1 + _SPARE)), all_differ=True),
+        )
         found = screen(inventory, "--hazard", TOWN / "hazard", "--hysteresis", hysteresis)
-    if (models := found.result["distinct_models"]) != count:
-        raise SystemExit(f"only {models} of the {count} buildings differ")
+    if (models := found.result["distinct_models"]) < count:
+        raise SystemExit(f"only {models} buildings differ, not {count}")
     return found
 
 
