@@ -197,33 +197,6 @@ class Parity(_message.Message):
 Global___Parity: _TypeAlias = Parity  # noqa: Y015
 
 @_typing.final
-class Estimate(_message.Message):
-    """A prediction, and its 90 % interval."""
-
-    DESCRIPTOR: _descriptor.Descriptor
-
-    VALUE_FIELD_NUMBER: _builtins.int
-    LOW_FIELD_NUMBER: _builtins.int
-    HIGH_FIELD_NUMBER: _builtins.int
-    value: _builtins.float
-    low: _builtins.float
-    high: _builtins.float
-    def __init__(
-        self,
-        *,
-        value: _builtins.float = ...,
-        low: _builtins.float = ...,
-        high: _builtins.float = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["high", b"high", "low", b"low", "value", b"value"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___Estimate: _TypeAlias = Estimate  # noqa: Y015
-
-@_typing.final
 class GetNetworkRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

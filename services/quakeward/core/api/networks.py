@@ -86,14 +86,6 @@ class NetworkCard(Schema):
         )
 
 
-class Estimate(Schema):
-    """A prediction, and its 90 % interval."""
-
-    value: float
-    low: float
-    high: float
-
-
 class ListNetworksResponse(Schema):
     networks: tuple[NetworkCard, ...] = ()
     next_page_token: str = ""
