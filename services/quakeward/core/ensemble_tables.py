@@ -20,13 +20,17 @@ class CapacityTable:
     model: Ints
     capacities_g: Floats
 
+    @property
+    def state(self) -> Ints:
+        """Each row's limit state, counted from 0 within its model."""
+        return np.arange(len(self.model)) - np.searchsorted(self.model, self.model)
+
     def of_model(self, index: int) -> Floats:
         start, stop = np.searchsorted(self.model, [index, index + 1])
         return self.capacities_g[start:stop]
 
     def to_parquet(self, notes: str = "") -> bytes:
-        state = np.arange(len(self.model)) - np.searchsorted(self.model, self.model)
-        indices = {"model_index": self.model, "state_index": state}
+        indices = {"model_index": self.model, "state_index": self.state}
         columns = {name: to_arrow(index.astype(np.int32)) for name, index in indices.items()}
         return write_parquet(columns | {"capacities_g": to_arrow(self.capacities_g)}, notes)
 

@@ -73,8 +73,7 @@ async def ida(dispatcher: Dispatcher, job: Job, request: RunEnsembleIdaRequest) 
         model = np.repeat(np.arange(len(states)), states)
         first_rows, found = np.cumsum(states) - states, np.empty((len(model), records))
         for tile, part in zip(cut, parts, strict=True):
-            state = np.arange(len(part.model)) - np.searchsorted(part.model, part.model)
-            found[np.ix_(first_rows[tile.models][part.model] + state, tile.records)] = part.capacities_g
+            found[np.ix_(first_rows[tile.models][part.model] + part.state, tile.records)] = part.capacities_g
         return job.artefacts.put(CapacityTable(model, found).to_parquet(), CAPACITIES, job.provenance())
 
     return EnsembleIdaResult(capacities_table=await asyncio.to_thread(store), **common)
