@@ -112,7 +112,7 @@ def run() -> Iterator[Row]:
     opensees().logFile(os.devnull, "-noEcho")
     for name in ("rc-frame-3", "rc-frame-5"):
         frame = example(name)
-        yield time_histories(f"{name}, bilinear hinges", frame, 500)
+        yield time_histories(f"{name}, bilinear hinges", frame, 1000)
         yield time_histories(f"{name}, degrading hinges", frame.model_copy(update={"hinges": Hinges()}), 50)
     yield pushover("rc-frame-3d")
     yield pushover("apartments-4")

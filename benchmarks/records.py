@@ -31,7 +31,7 @@ def spectrum() -> Row:
     difference = np.abs(np.divide(ours, peer) - 1).max()
     count = len(motions)
     return ratio_row(
-        "A 100-period spectrum", ours_s / count, "esi-core", theirs_s / count, 8, difference, 1e-6
+        "A 100-period spectrum", ours_s / count, "esi-core", theirs_s / count, 15, difference, 1e-6
     )
 
 

@@ -6,8 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quakeward import Oscillator, Storeys
+from quakeward.analysis import native
 from quakeward.analysis.native.engine import NativeEngine
+from quakeward.analysis.native.peaks import BASE_SHEAR, DRIFT, FLOOR_ACCEL
+from quakeward.analysis.shear_building import shear_building
 from quakeward.core.capacity_curve import Push
+from quakeward.core.lanes import LANES, in_blocks
 from quakeward.core.motion import Motion, Shaking
 from quakeward.core.runs import COLLAPSED, OK
 
@@ -84,6 +88,22 @@ def check_history(opensees, model, motion, pga_g, tolerance):
     for peak in ("peak_drifts", "peak_roof_m", "peak_base_shear_kn", "peak_floor_accels_g"):
         assert getattr(ours, peak) == pytest.approx(getattr(theirs, peak), rel=tolerance), peak
     assert ours.residual_drifts == pytest.approx(theirs.residual_drifts, rel=tolerance, abs=1e-9, nan_ok=True)
+
+
+@settings(max_examples=300)
+@given(model=oscillators(degrading_laws() | st.just("bilinear")), record=st.integers(0, 43))
+def test_oscillators_without_iteration_agree_with_newtons_method(far_field, model, record):
+    """Two separate codings of each law, from the elastic range to collapse."""
+    building, motion = shear_building(model.model_copy(update={"damper_yield_kn": 0.0})), far_field[record]
+    ground, dt = building.stepping(motion.dt_s, None).ground(motion)
+    scales = in_blocks(np.geomspace(0.05, 3, LANES) / motion.pga_g)
+    direct, iterated = (
+        method.integrate(
+            ground, dt, scales, in_blocks(method.properties([building]).repeat(LANES, -1)), building.degrading
+        )[0, 0, [DRIFT, FLOOR_ACCEL, BASE_SHEAR]]
+        for method in (native.oscillators, native.storeys)
+    )
+    assert direct == pytest.approx(iterated, rel=1e-6)
 
 
 @settings(max_examples=80)

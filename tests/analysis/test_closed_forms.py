@@ -125,18 +125,32 @@ def test_a_step_that_cannot_converge_is_not_a_collapse(engine):
     assert np.isnan(result.residual_drifts[stuck]).all()
 
 
-def test_a_run_does_not_depend_on_the_rest_of_its_batch(far_field):
-    models = [
-        uniform(3, [900.0, 700.0, 400.0]),
-        uniform(3, [600.0, 700.0, 400.0], hysteresis=DEGRADING, p_delta=True),
-        uniform(3, [500.0, 700.0, 400.0], storey={"damper_yield_kn": 90.0}),
-        uniform(3, [700.0, 700.0, 300.0]),
-    ]
+@pytest.mark.parametrize(
+    "models",
+    [
+        [
+            uniform(3, [900.0, 700.0, 400.0]),
+            uniform(3, [600.0, 700.0, 400.0], hysteresis=DEGRADING, p_delta=True),
+            uniform(3, [500.0, 700.0, 400.0], storey={"damper_yield_kn": 90.0}),
+            uniform(3, [700.0, 700.0, 300.0]),
+        ],
+        [
+            Oscillator(period_s=1.0, strength_ratio=0.2, damping_ratio=0.05, height_m=5.0, **keys)
+            for law in ("bilinear", DEGRADING)
+            for keys in ({"hysteresis": law, "p_delta": p_delta} for p_delta in (False, True, False))
+        ],
+    ],
+    ids=["storeys", "oscillators"],
+)
+def test_a_run_does_not_depend_on_the_rest_of_its_batch(far_field, models):
     scales = np.geomspace(0.2, 12, 7)
     together = histories([shear_building(model) for model in models], far_field[2], scales)
     alone = [run(NATIVE, model, far_field[2], scale) for model in models for scale in scales]
     assert {OK, COLLAPSED} == set(together.status)
-    assert np.array_equal(together.peak_drifts, np.vstack([each.peak_drifts for each in alone]))
+    for name, values in vars(together).items():
+        assert np.array_equal(values, np.concatenate([vars(each)[name] for each in alone]), equal_nan=True), (
+            name
+        )
 
 
 @pytest.mark.parametrize(

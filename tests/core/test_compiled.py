@@ -9,6 +9,7 @@ import pytest
 from running import ROOT
 
 from quakeward.analysis.native import oscillators
+from quakeward.analysis.native.peaks import PEAKS
 from quakeward.core.lanes import LANES, from_blocks, in_blocks
 
 
@@ -20,9 +21,13 @@ def test_blocks_round_trip_and_start_on_a_cache_line():
 
 
 def test_the_oscillator_kernel_is_vector_code_and_equals_plain_python():
-    arguments = np.sin(np.arange(300) / 7), 0.01, in_blocks(np.linspace(1, 9, 5)), np.ones((1, 1, 7, LANES))
-    compiled = numba.njit(oscillators.integrate.py_func)
-    assert compiled(*arguments) == pytest.approx(oscillators.integrate.py_func(*arguments), rel=1e-9)
+    plain = oscillators._bilinear.py_func
+    compiled, (ours, theirs) = numba.njit(plain), np.zeros((2, 1, PEAKS, LANES))
+    arguments = np.sin(np.arange(300) / 7), 0.01, in_blocks(np.linspace(1, 9, 5)), np.ones((1, 7, LANES))
+    compiled(*arguments, ours)
+    plain(*arguments, theirs)
+    assert ours.any()
+    assert ours == pytest.approx(theirs, rel=1e-9)
     assert f"fmul contract <{LANES} x double>" in next(iter(compiled.inspect_llvm().values()))
 
 

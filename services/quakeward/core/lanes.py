@@ -8,6 +8,7 @@ kernel, and NumPy arrays in Python, so a formula is written once for all three.
 import math
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,11 @@ def any_lane(mask: Mask) -> bool:
     return bool(np.any(mask))
 
 
+def total(value: Lanes) -> float:
+    """The sum over the lanes."""
+    return float(np.sum(value))
+
+
 def aligned_zeros(*shape: int) -> Floats:
     """An array that starts on a cache line. A vector that straddles two costs double."""
     size = math.prod(shape)
@@ -68,8 +74,9 @@ def aligned_zeros(*shape: int) -> Floats:
 def in_blocks(values: Floats) -> Floats:
     """Reshape (..., count) to (blocks, ..., LANES), repeating the last entry to fill the last block."""
     count = values.shape[-1]
-    filled = values[..., np.minimum(np.arange(count + -count % LANES), count - 1)]
-    blocks = np.moveaxis(filled.reshape(*values.shape[:-1], -1, LANES), -2, 0)
+    if count % LANES:
+        values = values.take(np.arange(count + -count % LANES), axis=-1, mode="clip")
+    blocks = values.reshape(*values.shape[:-1], -1, LANES).transpose(-2, *range(values.ndim - 1), -1)
     aligned = aligned_zeros(*blocks.shape)
     aligned[...] = blocks
     return aligned
@@ -144,9 +151,9 @@ def _choice(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
 
 
-def _absolute(builder: Any, value: Any) -> Any:
+def _intrinsic(name: str, builder: Any, value: Any) -> Any:
     signature = ir.FunctionType(value.type, [value.type])
-    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.fabs.v{LANES}f64")
+    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{LANES}f64")
     return builder.call(function, [value])
 
 
@@ -157,7 +164,7 @@ for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
 _define(operator.neg, lambda builder, a: builder.fneg(a), _LANES, result=_LANES)
 _define(operator.and_, lambda builder, a, b: builder.and_(a, b), _MASK, _MASK, result=_MASK)
 _define(operator.or_, lambda builder, a, b: builder.or_(a, b), _MASK, _MASK, result=_MASK)
-_define(abs, _absolute, _LANES, result=_LANES)
+_define(abs, partial(_intrinsic, "fabs"), _LANES, result=_LANES)
 _define(minimum, _choice("<"), _LANES, _LANES, result=_LANES)
 _define(maximum, _choice(">"), _LANES, _LANES, result=_LANES)
 _define(where, lambda builder, mask, a, b: builder.select(mask, a, b), _MASK, _LANES, _LANES, result=_LANES)
@@ -183,6 +190,7 @@ def _is_row(array: Any, *index: Any) -> bool:
 
 type_callable(spread)(lambda _: lambda value: _LANES)
 type_callable(any_lane)(lambda _: lambda mask: types.boolean if mask == _MASK else None)
+type_callable(total)(lambda _: lambda value: types.float64 if value == _LANES else None)
 type_callable(load)(lambda _: lambda a, i, j=None, k=None: _LANES if _is_row(a, i, j, k) else None)
 type_callable(store)(lambda _: lambda v, a, i, j=None, k=None: types.none if _is_row(a, i, j, k) else None)
 
@@ -200,17 +208,28 @@ def _lower_any_lane(context: Any, builder: Any, signature: Any, values: Any) -> 
     return builder.icmp_unsigned("!=", builder.bitcast(values[0], bits), bits(0))
 
 
+def _lower_total(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    value, index = values[0], ir.IntType(32)
+    while half := value.type.count // 2:
+        places = (ir.VectorType(index, half)(list(range(first, first + half))) for first in (0, half))
+        value = builder.fadd(*(builder.shuffle_vector(value, value, each) for each in places))
+    return builder.extract_element(value, index(0))
+
+
 def _lower_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.load(_address(context, builder, signature.args, values), align=8)
 
 
 def _lower_store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     value = _as(_LANES, context, builder, values[0], signature.args[0])
+    # Without the fence, storing a choice compiles to a masked store, which is slow on AMD processors.
+    value = _intrinsic("arithmetic.fence", builder, value)
     builder.store(value, _address(context, builder, signature.args[1:], values[1:]), align=8)
     return context.get_dummy_value()
 
 
 lower_builtin(spread, types.Number)(_lower_spread)
 lower_builtin(any_lane, _Vector)(_lower_any_lane)
+lower_builtin(total, _Vector)(_lower_total)
 lower_builtin(load, types.VarArg(types.Any))(_lower_load)
 lower_builtin(store, types.VarArg(types.Any))(_lower_store)

@@ -53,7 +53,10 @@ class NativeEngine:
             per_step = 1e-7 + 3e-10 * springs * float(coupled)
             return per_step * structure.stepping(dt_s, longest_step_s).count(points)
         building = shear_building(model)
-        per_step = 1e-9 if oscillators.covers(building) else 7e-9 * len(building)
+        if oscillators.covers(building, longest_step_s):
+            per_step = 3.5e-9 if building.degrading[0] else 0.8e-9
+        else:
+            per_step = 3.5e-9 * float((1 + building.degrading + 0.5 * (building.damper_yield > 0)).sum())
         return per_step * building.stepping(dt_s, longest_step_s).count(points)
 
     def runs_at_once(self, model: Model) -> int:

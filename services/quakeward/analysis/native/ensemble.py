@@ -29,8 +29,10 @@ class ShearEnsemble:
         self._octaves = np.ceil(np.log2(periods))
         kinds = defaultdict(list)
         for index, building in enumerate(buildings):
-            kinds[likeness(building)].append(index)
-        self._alike = [Alike([buildings[index] for index in indices]) for indices in kinds.values()]
+            kinds[likeness(building, longest_step_s)].append(index)
+        self._alike = [
+            Alike([buildings[index] for index in indices], longest_step_s) for indices in kinds.values()
+        ]
         self._kind, self._place = np.zeros((2, len(models)), dtype=np.int64)
         for kind, indices in enumerate(kinds.values()):
             self._kind[indices], self._place[indices] = kind, np.arange(len(indices))

@@ -23,22 +23,33 @@ from quakeward.analysis.native.frame_springs import (
     settle,
 )
 from quakeward.core.compiled import inlined, kernel
-from quakeward.core.lanes import LANES, aligned_zeros, any_lane, load, maximum, minimum, spread, store
+from quakeward.core.lanes import (
+    LANES,
+    aligned_zeros,
+    any_lane,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    total,
+    where,
+)
 from quakeward.core.motion import Shaking
 from quakeward.core.runs import COLLAPSED, OK, UNCONVERGED, Responses
 from quakeward.core.units import GRAVITY, Floats
 
 # Rows kept for each entry of the moving group. The first two say how much of each ground component it feels.
 _WITH_X, _WITH_Y, _MOVE, _VELOCITY, _ACCEL, _PEAK_ACCEL = range(6)
-# Rows kept for each degree of freedom: this step's load, and since the springs' forces were last
-# computed, the sum of the loads; then the move and the restoring force at that time.
-_NOW, _UNFELT, _MOVED, _RESISTED = range(4)
+# Rows for those entries that are degrees of freedom: the mass, this step's load, and since the springs'
+# forces were last computed, the sum of the loads; then the move and the restoring force at that time.
+_MASS, _NOW, _UNFELT, _MOVED, _RESISTED = range(6, 11)
+_ROWS = 11
 
 
 class _Dynamics(NamedTuple):
     by_load: Floats  # how `y` follows a load on each degree of freedom, within a step
     by_plastic: Floats
-    mass: Floats
     limits: Floats
     insensitivity: Floats  # of the springs and shears
     watched: int
@@ -63,7 +74,6 @@ def _prepared(structure: Structure, dt: float) -> tuple[Condensed, _Dynamics]:
         *(
             in_lanes(by_load),
             c.response(flexibility),
-            floors.mass,
             in_lanes(c.limits),
             in_lanes(1 / sensitivity),
         ),
@@ -89,8 +99,8 @@ def _histories(c: Condensed, dynamics: _Dynamics, ground: Floats, dt: float, sca
     structure, state = c.structure, c.under_gravity()
     floors, storeys = structure.floors, len(structure.frame.storeys)
     count, centres = len(floors), floors.axes * storeys
-    motion, peaks = aligned_zeros(6, c.forces - c.moving), aligned_zeros(c.moving - c.watched)
-    motion[:_MOVE, :count] = floors.ground[:2]
+    motion, peaks = aligned_zeros(_ROWS, c.forces - c.moving), aligned_zeros(c.moving - c.watched)
+    motion[:_MOVE, :count], motion[_MASS, :count] = floors.ground[:2], floors.mass
     motion[:_MOVE, count : count + centres] = np.repeat(np.eye(2)[:, : floors.axes], storeys, axis=1)
 
     changing = state.table, state.y, state.bounds, state.counts, state.touched, motion, peaks
@@ -122,7 +132,7 @@ def _histories(c: Condensed, dynamics: _Dynamics, ground: Floats, dt: float, sca
 def _apply(s: State, d: _Dynamics, loads: Floats, row: int, first: int, last: int) -> None:
     for block in range(first, last):
         change = spread(0.0)
-        for j in range(len(d.mass)):
+        for j in range(len(d.by_load)):
             change = change + load(d.by_load, j, block) * loads[row, j]
         store(load(s.y_lanes, block) + change, s.y_lanes, block)
 
@@ -158,38 +168,43 @@ def _integrate(
     peaks: Floats,
 ) -> tuple[int, float]:
     """One run. Gives its status and its peak base shear."""
-    count, y, lazy = len(d.mass), s.y, d.watched // LANES
-    loads, scratch, room = np.zeros((4, count)), np.zeros((1, LANES)), 0.0
+    count, y, lazy = len(d.by_load), s.y, d.watched // LANES
+    blocks, moving, forces = -(-count // LANES), d.moving // LANES, d.forces // LANES
+    scratch, room = np.zeros((1, LANES)), 0.0
     status, peak_shear, along, across, rate = OK, 0.0, 0.0, 0.0, 2.0 / dt
     for step in range(1, len(ground)):
         # Equilibrium summed over both ends of the step has no acceleration in it, and no damping force.
         sum_x, sum_y = along, across
         along, across = scale * ground[step, 0], scale * ground[step, 1]
-        for j in range(count):
-            shaking = motion[_WITH_X, j] * (sum_x + along) + motion[_WITH_Y, j] * (sum_y + across)
-            loads[_NOW, j] = d.mass[j] * (2.0 * rate * motion[_VELOCITY, j] - shaking) - 2.0 * y[d.forces + j]
-            loads[_UNFELT, j] += loads[_NOW, j]
-        _apply(s, d, loads, _NOW, lazy, len(s.y_lanes))
-        energy = 0.0
-        for j in range(count):
-            energy += (y[d.moving + j] - loads[_MOVED, j]) * (y[d.forces + j] - loads[_RESISTED, j])
-        if is_yielding(s) or not energy < room * room:
-            _apply(s, d, loads, _UNFELT, 0, lazy)
+        for block in range(blocks):
+            shaking = load(lanes, _WITH_X, block) * (sum_x + along) + load(lanes, _WITH_Y, block) * (
+                sum_y + across
+            )
+            inertia = load(lanes, _MASS, block) * (2.0 * rate * load(lanes, _VELOCITY, block) - shaking)
+            now = inertia - 2.0 * load(s.y_lanes, forces + block)
+            store(now, lanes, _NOW, block)
+            store(load(lanes, _UNFELT, block) + now, lanes, _UNFELT, block)
+        _apply(s, d, motion, _NOW, lazy, len(s.y_lanes))
+        energy = spread(0.0)
+        for block in range(blocks):
+            moved = load(s.y_lanes, moving + block) - load(lanes, _MOVED, block)
+            resisted = load(s.y_lanes, forces + block) - load(lanes, _RESISTED, block)
+            energy = energy + where(load(lanes, _MASS, block) > 0.0, moved * resisted, 0.0)
+        if is_yielding(s) or not total(energy) < room * room:
+            _apply(s, d, motion, _UNFELT, 0, lazy)
             if not is_elastic(s) and not settle(s, d.by_plastic):
                 status = UNCONVERGED
                 break
-            for j in range(count):
-                loads[_UNFELT, j], loads[_MOVED, j], loads[_RESISTED, j] = (
-                    0.0,
-                    y[d.moving + j],
-                    y[d.forces + j],
-                )
+            for block in range(blocks):
+                store(0.0, lanes, _UNFELT, block)
+                store(load(s.y_lanes, moving + block), lanes, _MOVED, block)
+                store(load(s.y_lanes, forces + block), lanes, _RESISTED, block)
             room = _room(s, d, scratch)
             if room < 0.0:
                 status = COLLAPSED
 
         for block in range(lanes.shape[1]):
-            move, before = load(s.y_lanes, d.moving // LANES + block), load(lanes, _VELOCITY, block)
+            move, before = load(s.y_lanes, moving + block), load(lanes, _VELOCITY, block)
             velocity = rate * (move - load(lanes, _MOVE, block)) - before
             accel = rate * (velocity - before) - load(lanes, _ACCEL, block)
             absolute = accel + load(lanes, _WITH_X, block) * along + load(lanes, _WITH_Y, block) * across

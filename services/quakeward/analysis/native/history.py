@@ -34,28 +34,33 @@ def histories(
     """
     groups = defaultdict(list)
     for index, building in enumerate(buildings):
-        groups[building.stepping(motion.dt_s, longest_step_s), likeness(building)].append(index)
+        groups[building.stepping(motion.dt_s, longest_step_s), likeness(building, longest_step_s)].append(
+            index
+        )
     parts, order = [], []
     for (stepping, _), members in groups.items():
         which, scale = np.divmod(np.arange(len(members) * len(scales)), len(scales))
         parts.append(
-            Alike([buildings[m] for m in members]).run(which, scales[scale], *stepping.ground(motion))
+            Alike([buildings[m] for m in members], longest_step_s).run(
+                which, scales[scale], *stepping.ground(motion)
+            )
         )
         order.append(np.array(members)[which] * len(scales) + scale)
     return Responses.joined(parts).rows(np.argsort(np.concatenate(order)))
 
 
-def likeness(building: ShearBuilding) -> tuple[bool, bytes]:
+def likeness(building: ShearBuilding, longest_step_s: float | None) -> tuple[bool, bytes]:
     """Buildings for which this is equal can share a block."""
-    return oscillators.covers(building), building.degrading.tobytes()
+    return oscillators.covers(building, longest_step_s), building.degrading.tobytes()
 
 
 class Alike:
     """Buildings of one likeness, as the kernels' tables."""
 
-    def __init__(self, buildings: Sequence[ShearBuilding]) -> None:
-        self._closed_form, self._degrading = oscillators.covers(buildings[0]), buildings[0].degrading
-        self._table = (oscillators if self._closed_form else storeys).properties(buildings)
+    def __init__(self, buildings: Sequence[ShearBuilding], longest_step_s: float | None) -> None:
+        method = oscillators if oscillators.covers(buildings[0], longest_step_s) else storeys
+        self._table, self._integrate = method.properties(buildings), method.integrate
+        self._degrading = buildings[0].degrading
         self._height = np.array([b.height for b in buildings])
         self._limit = np.array([b.collapse_drift * b.height for b in buildings])
         self._elastic = np.array([b.elastic_stiffness for b in buildings])
@@ -65,12 +70,8 @@ class Alike:
         parts, size = [], max(_STOREY_RUNS_AT_A_TIME // len(self._degrading), 1)
         for start in range(0, len(which), size):
             chunk = slice(start, start + size)
-            blocks = ground, dt, in_blocks(scales[chunk]), in_blocks(self._table[..., which[chunk]])
-            if self._closed_form:
-                peaks = oscillators.integrate(*blocks)
-            else:
-                peaks = storeys.integrate(*blocks, self._degrading)
-            parts.append(from_blocks(peaks, len(which[chunk])))
+            blocks = ground, dt, in_blocks(scales[chunk]), in_blocks(self._table.take(which[chunk], axis=-1))
+            parts.append(from_blocks(self._integrate(*blocks, self._degrading), len(which[chunk])))
         by_run = np.concatenate(parts, axis=-1).transpose(1, 2, 0)
 
         height = self._height[which]

@@ -69,5 +69,4 @@ def peak_oriented(
 def remember(f: Lanes, d: Lanes, k: Lanes, target: Target) -> Target:
     """A target after a converged step. For the backward one, negate `f` and `d`."""
     x_peak, f_peak, x_zero = target
-    at_peak, reversed_force = where(d > x_peak, 1.0, 0.0), where(f < 0.0, 1.0, 0.0)
-    return maximum(d, x_peak), f_peak + at_peak * (f - f_peak), x_zero + reversed_force * (d - f / k - x_zero)
+    return maximum(d, x_peak), where(d > x_peak, f, f_peak), where(f < 0.0, d - f / k, x_zero)

@@ -31,8 +31,8 @@ _REACH, _DAMPER_K, _DAMPER_FY, _VISCOUS, _GEOMETRIC, _DASHPOT, _MASS_DAMPING, _E
 )
 _D, _V, _A, _SPRING, _DAMPER = range(19, 24)
 _FORWARD, _BACKWARD = 24, 27
-_SHEAR, _TANGENT, _FREE, _CARRIED, _MOVE, _NEW_SPRING, _NEW_DAMPER = range(30, 37)
-_ROWS = 37
+_SHEAR, _TANGENT, _FLEXIBILITY, _CARRIED, _SHED, _FREE, _MOVE, _NEW_SPRING, _NEW_DAMPER = range(30, 39)
+_ROWS = 39
 
 _TOLERANCE = 1e-11
 # Newton can cycle between branches. Passes on the elastic stiffness are slower, but contract.
@@ -62,7 +62,7 @@ def _target(t: Floats, i: int, row: int) -> Target:
 
 
 @inlined
-def try_move(t: Floats, i: int, degrading: bool, move: Lanes) -> tuple[Lanes, Lanes]:
+def try_move(t: Floats, i: int, degrading: bool, move: Lanes, dampers: bool = True) -> tuple[Lanes, Lanes]:
     """The shear and tangent of storey `i`, were its drift to change by `move`."""
     f, d, k, kh = load(t, i, _SPRING), load(t, i, _D) + move, load(t, i, _K), load(t, i, _KH)
     if degrading:
@@ -76,13 +76,15 @@ def try_move(t: Floats, i: int, degrading: bool, move: Lanes) -> tuple[Lanes, La
         )
     else:
         spring, slope = bilinear(f, move, d, k, load(t, i, _REACH), kh)
-    damper, damper_slope = bilinear(
-        load(t, i, _DAMPER), move, d, load(t, i, _DAMPER_K), load(t, i, _DAMPER_FY), 0.0
-    )
     store(spring, t, i, _NEW_SPRING)
-    store(damper, t, i, _NEW_DAMPER)
+    if dampers:
+        damper, damper_slope = bilinear(
+            load(t, i, _DAMPER), move, d, load(t, i, _DAMPER_K), load(t, i, _DAMPER_FY), 0.0
+        )
+        store(damper, t, i, _NEW_DAMPER)
+        spring, slope = spring + damper, slope + damper_slope
     geometric = load(t, i, _GEOMETRIC)
-    return spring + damper - geometric * d, slope + damper_slope - geometric
+    return spring - geometric * d, slope - geometric
 
 
 @inlined
@@ -109,24 +111,35 @@ def commit_move(t: Floats, i: int, degrading: bool, move: Lanes) -> tuple[Lanes,
 
 
 @inlined
-def _condense(t: Floats, dt: float, ground: Lanes) -> None:
-    """From the roof down, write each floor's move as _FREE + _CARRIED × the move of the floor below."""
-    load_above = inertia_above = spread(0.0)
+def _factorise(t: Floats, dt: float) -> None:
+    """What `_condense` needs of the tangents, which few steps change."""
+    inertia_above = spread(0.0)
     for i in range(len(t) - 1, -1, -1):
-        mass, alpha, c, v = load(t, i, _MASS), load(t, i, _MASS_DAMPING), load(t, i, _DASHPOT), load(t, i, _V)
-        drift_rate = v - load(t, i - 1, _V) if i else v
-        force = load_above + mass * ((4.0 / dt + alpha) * v + load(t, i, _A) - ground)
-        inertia = inertia_above + mass * (4.0 / dt**2 + (2.0 / dt) * alpha)
-        stiffness = load(t, i, _TANGENT) + (2.0 / dt) * c
+        inertia = inertia_above + load(t, i, _MASS) * (4.0 / dt**2 + (2.0 / dt) * load(t, i, _MASS_DAMPING))
+        stiffness = load(t, i, _TANGENT) + (2.0 / dt) * load(t, i, _DASHPOT)
         flexibility = 1.0 / (inertia + stiffness)
-        free = (force - load(t, i, _SHEAR) + c * drift_rate) * flexibility
-        store(free, t, i, _FREE)
+        store(flexibility, t, i, _FLEXIBILITY)
         store(stiffness * flexibility, t, i, _CARRIED)
-        load_above, inertia_above = force - inertia * free, inertia * stiffness * flexibility
+        store(inertia * flexibility, t, i, _SHED)
+        inertia_above = inertia * stiffness * flexibility
 
 
 @inlined
-def _correct(t: Floats, degrading: Flags, newton: bool) -> Mask:
+def _condense(t: Floats, dt: float, ground: Lanes) -> None:
+    """From the roof down, write each floor's move as _FREE + _CARRIED × the move of the floor below."""
+    load_above = spread(0.0)
+    for i in range(len(t) - 1, -1, -1):
+        v = load(t, i, _V)
+        drift_rate = v - load(t, i - 1, _V) if i else v
+        own = (4.0 / dt + load(t, i, _MASS_DAMPING)) * v + load(t, i, _A) - ground
+        force = load_above + load(t, i, _MASS) * own
+        resisted = load(t, i, _SHEAR) - load(t, i, _DASHPOT) * drift_rate
+        store((force - resisted) * load(t, i, _FLEXIBILITY), t, i, _FREE)
+        load_above = force * load(t, i, _CARRIED) + resisted * load(t, i, _SHED)
+
+
+@inlined
+def _correct(t: Floats, degrading: Flags, dampers: bool, running: Mask, newton: bool) -> Mask:
     """Move the floors, and linearise again wherever a spring left its assumed branch.
 
     Other springs keep their linearisation, so a lane's result never depends on its neighbours.
@@ -137,18 +150,17 @@ def _correct(t: Floats, degrading: Flags, newton: bool) -> Mask:
         floor = load(t, i, _FREE) + load(t, i, _CARRIED) * below
         move, below = floor - below, floor
         store(move, t, i, _MOVE)
-        shear, tangent = try_move(t, i, degrading[i], move)
+        shear, tangent = try_move(t, i, degrading[i], move, dampers)
         elastic, assumed, offset = load(t, i, _ELASTIC), load(t, i, _TANGENT), load(t, i, _SHEAR)
         size = abs(offset) + elastic * (abs(load(t, i, _D)) + abs(move))
         if degrading[i]:  # its reloading line is reckoned from the peak, with the round-off of that force
             size = size + load(t, i, _FY)
-        wrong = abs(shear - offset - assumed * move) > _TOLERANCE * size
-        tangent = tangent if newton else elastic
-        # A product, because a choice here compiles to a masked store, which is slow on AMD processors.
-        change = where(wrong, 1.0, 0.0)
-        store(assumed + change * (tangent - assumed), t, i, _TANGENT)
-        store(offset + change * (shear - tangent * move - offset), t, i, _SHEAR)
-        unsettled = unsettled | wrong
+        wrong = (abs(shear - offset - assumed * move) > _TOLERANCE * size) & running
+        if any_lane(wrong):
+            tangent = tangent if newton else elastic
+            store(where(wrong, tangent, assumed), t, i, _TANGENT)
+            store(where(wrong, shear - tangent * move, offset), t, i, _SHEAR)
+            unsettled = unsettled | wrong
     return unsettled
 
 
@@ -164,14 +176,16 @@ def integrate(ground: Floats, dt: float, scales: Floats, table: Floats, degradin
     peaks = np.zeros((len(table), storeys, PEAKS, LANES))
     for block in range(len(table)):
         t, scale = table[block], load(scales, block)
-        stopped = spread(0.0)
+        stopped, dampers = spread(0.0), t[:, _DAMPER_FY].any()
+        _factorise(t, dt)
         for step in range(1, len(ground)):
             shaking, running = scale * ground[step], stopped < 1.0
             for attempt in range(_MOST_PASSES):
                 _condense(t, dt, shaking)
-                unsettled = _correct(t, degrading, attempt < _NEWTON_PASSES) & running
+                unsettled = _correct(t, degrading, dampers, running, attempt < _NEWTON_PASSES)
                 if not any_lane(unsettled):
                     break
+                _factorise(t, dt)
             else:
                 stopped = where(unsettled, 1.0, stopped)
                 running = stopped < 1.0
