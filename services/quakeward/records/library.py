@@ -3,17 +3,11 @@
 Each record and each suite has a key of its own, so commands that share a store cannot undo each other's work.
 """
 
-import base64
-import hashlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
-from typing import Protocol, TypeVar
 
 from quakeward.core.api.library import (
-    DEFAULT_PAGE,
-    LARGEST_PAGE,
     AddRecordsResult,
     LibraryRecord,
     ListLibraryRecordsRequest,
@@ -26,15 +20,14 @@ from quakeward.core.api.library import (
 from quakeward.core.api.records import Measures, Record, Suite
 from quakeward.core.errors import InputError, NotFoundError
 from quakeward.core.pairs import listed
-from quakeward.core.schema import Schema
 from quakeward.records import p695
-
-S = TypeVar("S", bound=Schema)
-T = TypeVar("T")
+from quakeward.runtime.names import id_of
+from quakeward.runtime.paging import page_of
+from quakeward.runtime.store.backend import Backend
+from quakeward.runtime.store.shelf import Shelf
 
 _ID_DIGITS = 16
-# Most of the time of a read from S3 is spent waiting.
-_READERS, _KEYS_A_READER = 8, 64
+_IF_DAMAGED = "Give that name to `quakeward records remove`, then add it again."
 # Whichever source knows one of a group knows the rest, and two sources' values are never mixed in it.
 _KNOWN_TOGETHER = (
     ("earthquake",),
@@ -50,42 +43,31 @@ _KNOWN_TOGETHER = (
 )
 
 
-class Shelf(Protocol):
-    """Where the entries are kept, by their resource names."""
-
-    def read(self, name: str, schema: type[S]) -> S | None: ...
-
-    def write(self, name: str, value: Schema) -> None: ...
-
-    def delete(self, name: str) -> None: ...
-
-    def children(self, folder: str) -> list[str]: ...
-
-
 class Library:
-    def __init__(self, shelf: Shelf, project: str) -> None:
-        self._shelf = shelf
-        self._records, self._suites = f"projects/{project}/records", f"projects/{project}/suites"
+    def __init__(self, backend: Backend, project: str) -> None:
+        self._records = Shelf(backend, project, "records", LibraryRecord, _IF_DAMAGED)
+        self._suites = Shelf(backend, project, "suites", Suite, _IF_DAMAGED)
 
     def add(self, measured: Iterable[tuple[Record, Measures]]) -> AddRecordsResult:
         """A waveform that is already there keeps its entry, which gains whatever it did not know."""
         entries, added, renamed = dict[str, LibraryRecord](), 0, list[str]()
         for record, measures in measured:
-            name = f"{self._records}/{record.waveform.rpartition('/')[2][:_ID_DIGITS]}"
-            if held := self._shelf.read(name, LibraryRecord):
+            identifier = id_of(record.waveform)[:_ID_DIGITS]
+            if held := self._records.read(identifier):
                 entry = held.model_copy(
                     update={"record": _completed(held.record, record), "measures": measures}
                 )
                 if held.record.name != record.name:
                     renamed.append(f"{record.name} (as {held.record.name})")
             else:
+                name = self._records.name_of(identifier)
                 entry = LibraryRecord(
                     name=name, record=record, measures=measures, create_time=datetime.now(UTC)
                 )
                 added += 1
             if entry != held:
-                self._shelf.write(name, entry)
-            entries[name] = entry
+                self._records.write(identifier, entry)
+            entries[identifier] = entry
         warnings = [f"already in the library under another name: {listed(renamed)}"] if renamed else []
         uses = Counter(entry.record.name for entry in self._entries())
         if shared := sorted({e.record.name for e in entries.values() if uses[e.record.name] > 1}):
@@ -93,68 +75,61 @@ class Library:
         return AddRecordsResult(records=tuple(entries.values()), added=added, warnings=warnings)
 
     def get(self, name: str) -> LibraryRecord:
-        if entry := self._shelf.read(name, LibraryRecord):
+        if entry := self._records.read(id_of(name)):
             return entry
         raise _no_record(name)
 
     def list_records(self, request: ListLibraryRecordsRequest) -> ListLibraryRecordsResponse:
         wanted = request.filter or RecordFilter()
         found = list(filter(_matcher(wanted), self._entries()))
-        page, token = _page(found, _position, request, wanted.model_dump_json())
+        page, token = page_of(found, request, wanted.model_dump_json(), position=_position)
         return ListLibraryRecordsResponse(records=page, next_page_token=token, total_size=len(found))
 
     def remove(self, name: str) -> None:
         """The entry is not read, so that a damaged one can be removed."""
-        if name.rpartition("/")[2] not in self._shelf.children(self._records):
+        if id_of(name) not in self._records.ids():
             raise _no_record(name)
-        self._shelf.delete(name)
+        self._records.delete(id_of(name))
 
     def save_suite(self, suite: Suite, *, replace: bool) -> None:
         identifier = _own(suite.name)
-        if not replace and self._shelf.read(suite.name, Suite) not in (None, suite):
+        if not replace and self._suites.read(identifier) not in (None, suite):
             raise InputError(
                 f"there is already a suite '{identifier}', with other records",
                 "Choose another name, or give --replace.",
             )
-        self._shelf.write(suite.name, suite)
+        self._suites.write(identifier, suite)
 
     def get_suite(self, name: str) -> Suite:
-        if suite := self._shelf.read(name, Suite):
+        if suite := self._suites.read(id_of(name)):
             return suite
         raise self._no_suite(name)
 
     def list_suites(self, request: ListSuitesRequest) -> ListSuitesResponse:
-        page, token = _page(self._suite_ids(), str, request, "suites")
+        page, token = page_of(self._suite_ids(), request, "suites")
         return ListSuitesResponse(suites=tuple(filter(None, map(self._summary, page))), next_page_token=token)
 
     def remove_suite(self, name: str) -> None:
         if _own(name) not in self._suite_ids():
             raise self._no_suite(name)
-        self._shelf.delete(name)
+        self._suites.delete(id_of(name))
 
     def _entries(self) -> list[LibraryRecord]:
-        def read(identifiers: list[str]) -> list[LibraryRecord | None]:
-            return [self._shelf.read(f"{self._records}/{each}", LibraryRecord) for each in identifiers]
-
-        keys = self._shelf.children(self._records)
-        parts = (keys[start : start + _KEYS_A_READER] for start in range(0, len(keys), _KEYS_A_READER))
-        with ThreadPoolExecutor(_READERS) as readers:
-            # One that another command has just removed reads as None.
-            return [entry for part in readers.map(read, parts) for entry in part if entry]
+        return self._records.read_each(self._records.ids())
 
     def _suite_ids(self) -> list[str]:
-        return [*p695.SUITES, *self._shelf.children(self._suites)]
+        return [*p695.SUITES, *self._suites.ids()]
 
     def _no_suite(self, name: str) -> NotFoundError:
         return NotFoundError(
-            f"there is no suite '{name.rpartition('/')[2]}'", f"Use one of {listed(self._suite_ids(), 12)}."
+            f"there is no suite '{id_of(name)}'", f"Use one of {listed(self._suite_ids(), 12)}."
         )
 
     def _summary(self, identifier: str) -> SuiteSummary | None:
-        name = f"{self._suites}/{identifier}"
+        name = self._suites.name_of(identifier)
         if identifier in p695.SUITES:
             return SuiteSummary(name=name, records=p695.COMPONENTS[identifier])
-        if not (suite := self._shelf.read(name, Suite)):
+        if not (suite := self._suites.read(identifier)):
             return None
         return SuiteSummary(
             name=name,
@@ -169,7 +144,7 @@ def _no_record(name: str) -> NotFoundError:
 
 
 def _own(name: str) -> str:
-    identifier = name.rpartition("/")[2]
+    identifier = id_of(name)
     if identifier.lower() in p695.SUITES:
         raise InputError(f"the suite '{identifier}' is built in, and cannot be changed", "Use another name.")
     return identifier
@@ -207,31 +182,3 @@ def _matcher(wanted: RecordFilter) -> Callable[[LibraryRecord], bool]:
 
 def _position(entry: LibraryRecord) -> str:
     return f"{entry.record.name.casefold()}\0{entry.id}"
-
-
-def _page(
-    items: Sequence[T],
-    position: Callable[[T], str],
-    request: ListLibraryRecordsRequest | ListSuitesRequest,
-    question: str,
-) -> tuple[list[T], str]:
-    """A token holds the last position given, so changes to the library neither repeat nor skip an item."""
-    mark = hashlib.sha256(question.encode()).hexdigest()[:8]
-    after = ""
-    if request.page_token:
-        try:
-            token = base64.urlsafe_b64decode(request.page_token).decode()
-        except ValueError:
-            token = ""
-        if not token.startswith(mark):
-            raise InputError(
-                "it did not come from a list with this filter",
-                "Keep the filter the same from page to page.",
-                place="page_token",
-            )
-        after = token.removeprefix(mark)
-    rest = sorted((item for item in items if position(item) > after), key=position)
-    page = rest[: min(request.page_size or DEFAULT_PAGE, LARGEST_PAGE)]
-    if len(page) == len(rest):
-        return page, ""
-    return page, base64.urlsafe_b64encode((mark + position(page[-1])).encode()).decode()

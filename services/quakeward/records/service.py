@@ -6,10 +6,9 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from google.protobuf.empty_pb2 import Empty
-from google.protobuf.message import DecodeError
 
 from quakeward.core.api import records as api
 from quakeward.core.api.library import (
@@ -19,9 +18,8 @@ from quakeward.core.api.library import (
     SaveSuiteRequest,
 )
 from quakeward.core.api.selection import RunSelectionRequest
-from quakeward.core.errors import CorruptionError, InputError
+from quakeward.core.errors import InputError
 from quakeward.core.pairs import components_of
-from quakeward.core.schema import Schema
 from quakeward.core.suite_spectra import suite_spectra
 from quakeward.records import jobs, p695
 from quakeward.records.library import Library
@@ -31,12 +29,9 @@ from quakeward.runtime.context import Runtime
 from quakeward.runtime.release import provenance
 from quakeward.runtime.server import Service
 from quakeward.runtime.store.artefacts import WAVEFORM, Artefacts
-from quakeward.runtime.store.backend import Backend
 from quakeward.v1.records_pb2 import ImportRecordsRequest
 from quakeward.v1.records_pb2_grpc import RecordServiceServicer, add_RecordServiceServicer_to_server
-from quakeward.wire.messages import from_bytes, from_message, to_bytes, to_message
-
-S = TypeVar("S", bound=Schema)
+from quakeward.wire.messages import from_bytes, from_message, to_message
 
 NAME = "records"
 _MOST_UPLOAD_BYTES = 16 << 30
@@ -48,7 +43,7 @@ class RecordService(RecordServiceServicer):
         self._start = partial(runtime.start_job, NAME)
 
     def library(self, project: str) -> Library:
-        return Library(_Shelf(self._runtime.backend), project)
+        return Library(self._runtime.backend, project)
 
     async def ImportRecords(self, requests: AsyncIterator[ImportRecordsRequest], context: Any) -> Any:
         with tempfile.TemporaryDirectory(prefix="quakeward-upload-") as folder:
@@ -120,31 +115,6 @@ class RecordService(RecordServiceServicer):
         library = self.library(names.split(request.name, "suites")[0])
         await asyncio.to_thread(library.remove_suite, request.name)
         return Empty()
-
-
-class _Shelf:
-    """Keeps each entry of the library in the store, as a protobuf message under its resource name."""
-
-    def __init__(self, backend: Backend) -> None:
-        self._backend = backend
-
-    def read(self, name: str, schema: type[S]) -> S | None:
-        data = self._backend.read(name)
-        try:
-            return None if data is None else from_bytes(schema, data)
-        except (DecodeError, InputError):
-            raise CorruptionError(
-                f"{name} is damaged", "Give that name to `quakeward records remove`, then add it again."
-            ) from None
-
-    def write(self, name: str, value: Schema) -> None:
-        self._backend.write(name, to_bytes(value))
-
-    def delete(self, name: str) -> None:
-        self._backend.delete(name)
-
-    def children(self, folder: str) -> list[str]:
-        return self._backend.children(folder)
 
 
 async def _receive(

@@ -12,11 +12,11 @@ from google.protobuf.empty_pb2 import Empty
 from quakeward.core.errors import CorruptionError, InputError, NotFoundError
 from quakeward.runtime import names
 from quakeward.runtime.context import Runtime
+from quakeward.runtime.paging import page_of
 from quakeward.runtime.store.artefacts import Artefacts
 from quakeward.v1 import artefacts_pb2, artefacts_pb2_grpc, jobs_pb2, jobs_pb2_grpc
 from quakeward.wire.messages import to_message
 
-_PAGE, _LARGEST_PAGE = 50, 1000
 _LONGEST_WAIT_S = 60.0
 _PIECE_BYTES = 1 << 20
 
@@ -30,20 +30,17 @@ class OperationsService(operations_pb2_grpc.OperationsServicer):  # type: ignore
 
     async def ListOperations(self, request: Any, context: Any) -> ListOperationsResponse:
         """Newest first, and without responses, which can be large."""
-        if request.filter or request.page_size < 0:
-            raise InputError("filters and negative page sizes are not supported", "Leave them out.")
+        if request.filter:
+            raise InputError("filters are not supported", "Leave it out.", place="filter")
         found = await self._runtime.operations.names_in(names.project_of(request.name))
-        if request.page_token:
-            names.split(request.page_token, "operations")
-            found = [name for name in found if name < request.page_token]
-        page = found[: min(request.page_size or _PAGE, _LARGEST_PAGE)]
+        page, token = page_of(found, request, "operations", descending=True)
         records = []
         for name in page:
             with contextlib.suppress(NotFoundError, CorruptionError):  # just deleted, or beyond showing
                 records.append(await self._runtime.operations.get(name))
         return ListOperationsResponse(
             operations=[await self._runtime.operation(record, with_response=False) for record in records],
-            next_page_token=page[-1] if len(page) < len(found) else "",
+            next_page_token=token,
         )
 
     async def CancelOperation(self, request: Any, context: Any) -> Empty:

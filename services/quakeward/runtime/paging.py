@@ -1,0 +1,58 @@
+"""How every List method cuts its answer into pages."""
+
+import base64
+import hashlib
+from collections.abc import Callable, Iterable
+from typing import Protocol, TypeVar
+
+from quakeward.core.api.library import DEFAULT_PAGE, LARGEST_PAGE
+from quakeward.core.errors import InputError
+
+T = TypeVar("T")
+
+
+class PageRequest(Protocol):
+    @property
+    def page_size(self) -> int: ...
+
+    @property
+    def page_token(self) -> str: ...
+
+
+def page_of(
+    items: Iterable[T],
+    request: PageRequest,
+    question: str,
+    *,
+    position: Callable[[T], str] = str,
+    descending: bool = False,
+) -> tuple[list[T], str]:
+    """The items in order of `position`, and the next page's token, which serves only the same `question`.
+
+    A token holds the last position given, so changes to the list neither repeat nor skip an item.
+    """
+    if request.page_size < 0:
+        raise InputError(f"{request.page_size} is negative", "Give 0 for the default.", place="page_size")
+    mark = hashlib.sha256(question.encode()).hexdigest()[:8]
+    rest = sorted(items, key=position, reverse=descending)
+    if request.page_token:
+        last = _position_in(request.page_token, mark)
+        rest = [item for item in rest if (position(item) < last if descending else position(item) > last)]
+    page = rest[: min(request.page_size or DEFAULT_PAGE, LARGEST_PAGE)]
+    if len(page) == len(rest):
+        return page, ""
+    return page, base64.urlsafe_b64encode((mark + position(page[-1])).encode()).decode()
+
+
+def _position_in(token: str, mark: str) -> str:
+    try:
+        text = base64.urlsafe_b64decode(token).decode()
+    except ValueError:
+        text = ""
+    if not text.startswith(mark):
+        raise InputError(
+            "it did not come from this list",
+            "Keep the request and its filter the same from page to page.",
+            place="page_token",
+        )
+    return text.removeprefix(mark)

@@ -1,0 +1,55 @@
+"""A service's own resources, such as suites or networks. Each is a protobuf message under its name."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Generic, TypeVar
+
+from google.protobuf.message import DecodeError
+
+from quakeward.core.errors import CorruptionError, InputError
+from quakeward.core.schema import Schema
+from quakeward.runtime import names
+from quakeward.runtime.store.backend import Backend
+from quakeward.wire.messages import from_bytes, to_bytes
+
+S = TypeVar("S", bound=Schema)
+
+# Most of the time of a read from S3 is spent waiting.
+_READERS, _KEYS_A_READER = 8, 64
+
+
+class Shelf(Generic[S]):
+    """One collection of one project, by id. `remedy` is for a damaged entry, and may hold {id} or {name}."""
+
+    def __init__(self, backend: Backend, project: str, collection: str, schema: type[S], remedy: str) -> None:
+        self._backend, self._project, self._collection = backend, project, collection
+        self._schema, self._remedy = schema, remedy
+
+    def name_of(self, identifier: str) -> str:
+        return names.join(self._project, self._collection, identifier)
+
+    def ids(self) -> list[str]:
+        """Sorted."""
+        return self._backend.children(f"projects/{self._project}/{self._collection}")
+
+    def read(self, identifier: str) -> S | None:
+        name = self.name_of(identifier)
+        data = self._backend.read(name)
+        try:
+            return None if data is None else from_bytes(self._schema, data)
+        except (DecodeError, InputError):
+            raise CorruptionError(
+                f"{name} is damaged", self._remedy.format(id=identifier, name=name)
+            ) from None
+
+    def read_each(self, identifiers: list[str]) -> list[S]:
+        """Without any that has just been removed."""
+        parts = (identifiers[at : at + _KEYS_A_READER] for at in range(0, len(identifiers), _KEYS_A_READER))
+        with ThreadPoolExecutor(_READERS) as readers:
+            read = readers.map(lambda part: list(map(self.read, part)), parts)
+            return [entry for part in read for entry in part if entry]
+
+    def write(self, identifier: str, value: S) -> None:
+        self._backend.write(self.name_of(identifier), to_bytes(value))
+
+    def delete(self, identifier: str) -> None:
+        self._backend.delete(self.name_of(identifier))
