@@ -56,9 +56,9 @@ def run() -> Iterator[Row]:
 
         with quakeward.connect(home=home, on_warning=lambda text: None) as client:
             new = design(size // 10, 1)
-            result = client.predict_capacity("capacity", new, verify=True)
-            assert result.analysis
-            ours, true = (SurveyResults(client.survey_results(each)) for each in (result, result.analysis))
+            result = client.predict_capacity(new, verify=True)
+            assert result.verified
+            ours, true = (SurveyResults(client.survey_results(each)) for each in (result, result.verified))
             both = ours.stands & true.stands
             found = [measures(true.only(both), ours.only(both), name) for name in CONTINUOUS]
             r2, held = (np.mean([each[key] for each in found]) for key in ("r2", "coverage"))
@@ -78,7 +78,7 @@ def _speeds(client: quakeward.Client) -> Iterator[Row]:
 
     def rate(batches: Sequence[bytes | list[Survey]]) -> float:
         def ask(batch: bytes | list[Survey]) -> int:
-            return len(client.survey_results(client.predict_capacity("capacity", batch))["mass_t"])
+            return len(client.survey_results(client.predict_capacity(batch))["mass_t"])
 
         start = time.perf_counter()
         with ThreadPoolExecutor(2) as callers:

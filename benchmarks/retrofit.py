@@ -50,7 +50,7 @@ def run() -> Iterator[Row]:
         places = "--home", Path(folder, "home"), "--out", Path(folder, "out")
         seconds, megabytes, text = command(["retrofit", model, *suite, "--margin", 0.2, *places, "--json"])
     result = RetrofitResult.model_validate(json.loads(text))
-    if not (result.target_met and result.spot_checks and all(check.agrees for check in result.spot_checks)):
+    if not (result.target_met and result.checks and all(check.agrees for check in result.checks)):
         raise SystemExit(f"retrofit: the design is not verified. {' '.join(result.warnings)}")
     yield Row(
         f"A verified retrofit of `rc-frame-3`, 44 records, {result.designs_tried} designs",

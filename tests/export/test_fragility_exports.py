@@ -100,14 +100,14 @@ def test_a_fitted_building_is_exported_beside_its_result(tmp_path):
 
 def result_file(path, states=("IO", "CP"), **changes):
     curves = [
-        {"state": state, "median": 0.5 + index, "beta_total": 0.4} for index, state in enumerate(states)
+        {"state": state, "median": 0.5 + index, "total_beta": 0.4} for index, state in enumerate(states)
     ]
     path.write_text(json.dumps({"intensity": "PGA", "curves": curves} | changes))
     return path
 
 
 def test_a_state_with_no_curve_is_left_out_with_a_warning(tmp_path):
-    curves, warnings = [{"state": "IO", "median": 0.5, "beta_total": 0.4}, {"state": "CP"}], []
+    curves, warnings = [{"state": "IO", "median": 0.5, "total_beta": 0.4}, {"state": "CP"}], []
     assert read_results([result_file(tmp_path / "a", curves=curves)], [], warnings.append).states == ["IO"]
     assert "no curve for CP" in warnings[0]
 
@@ -120,7 +120,7 @@ def test_a_state_with_no_curve_is_left_out_with_a_warning(tmp_path):
         ({"intensity": "IM"}, [], "in IM"),
         ({"intensity": None}, [], "not a building's fragility"),
         ({"curves": [{"state": "IO"}]}, [], "no state has a curve"),
-        ({"curves": [{"state": "IO", "median": -1.0, "beta_total": 0.4}]}, [], "is no curve"),
+        ({"curves": [{"state": "IO", "median": -1.0, "total_beta": 0.4}]}, [], "is no curve"),
         ({"states": ["LS"]}, [], "export them apart"),
         ({}, ["one"], "1 given for 2"),
         ({}, ["same", "same"], "cannot be used"),

@@ -40,7 +40,7 @@ def work(client, folder):
     client.history(storeys, few[:1])
     client.fragility(storeys, few, fit=fit)
     client.capacity_fragility(storeys)
-    client.retrofit(oscillator, few, population=8, generations=2, trade_off=False, spot_checks=0)
+    client.retrofit(oscillator, few, population=8, generations=2, trade_off=False, opensees_checks=0)
     (town := folder / "town.csv").write_text(
         "id,lon,lat,type,storeys,year\na,-39.99,35.005,C1,3,1960\nb,-39.99,35.005,URM,2,1930\nc,,,tent,1,2000\n"
     )
@@ -55,7 +55,7 @@ def work(client, folder):
     survey = EXAMPLES / "surveys/is1.toml"
     client.analyse_surveys(survey)
     client.train_capacity(buildings=100, opensees_checks=0, analyse_importance=False)
-    client.predict_capacity("capacity", survey)
+    client.predict_capacity(survey)
     pulses = [each.model_copy(update={"stated_pulse_period_s": 1.0 + i}) for i, each in enumerate(few[:2])]
     client.behaviour_factor_databank(pulses, storeys=[2], link_ratios=[0.2], opensees_checks=0)
     client.start_history(storeys, few, options=quakeward.AnalysisOptions(engine="opensees")).cancel()

@@ -279,16 +279,16 @@ def test_modelling_uncertainty_is_reported_apart():
     evidence = ida([0.5, 0.8, 1.1, 1.6, 2.0])
     (plain,), (wider,) = (fit_curves(evidence, FitOptions(modelling_beta=beta))[0] for beta in (0.0, 0.3))
     assert (wider.median, wider.beta, wider.beta_interval) == (plain.median, plain.beta, plain.beta_interval)
-    assert wider.beta_total == pytest.approx(np.hypot(plain.beta, 0.3))
+    assert wider.total_beta == pytest.approx(np.hypot(plain.beta, 0.3))
     assert wider.probability(0.6) == pytest.approx(
-        stats.lognorm.cdf(0.6, wider.beta_total, scale=wider.median)
+        stats.lognorm.cdf(0.6, wider.total_beta, scale=wider.median)
     )
 
 
 def test_damage_probabilities_are_differences_and_stay_valid_where_curves_cross():
     curves = [
-        FragilityCurve(state="A", median=0.5, beta_total=0.2),
-        FragilityCurve(state="B", median=0.9, beta_total=0.8),
+        FragilityCurve(state="A", median=0.5, total_beta=0.2),
+        FragilityCurve(state="B", median=0.9, total_beta=0.8),
     ]
     matrix = damage_matrix(curves)
     rows = {row.intensity: row.probabilities for row in matrix.rows}

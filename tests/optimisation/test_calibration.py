@@ -79,7 +79,7 @@ def test_a_target_model_gives_back_each_storey_and_its_drifts_and_fragility(clie
 
     assert result.drift_errors.storeys_after < 0.002 < 0.1 < result.drift_errors.storeys_before
     own = client.fragility(target, records, intensity=result.fragility_before.intensity).curves
-    assert [s.median_after for s in result.fragility_shifts] == pytest.approx(
+    assert [s.median_after_g for s in result.fragility_shifts] == pytest.approx(
         [c.median for c in own], rel=0.01
     )
 

@@ -15,7 +15,7 @@ from quakeward.report.render import to_html
 from quakeward.report.retrofit import retrofit_page
 
 HOSTILE = "=1+1<script>x</script>"
-QUICK = {"trade_off": False, "spot_checks": 0, "population": 6, "generations": 4}
+QUICK = {"trade_off": False, "opensees_checks": 0, "population": 6, "generations": 4}
 STOREY = {"height_m": 3.0, "mass_t": 100.0, "stiffness_kn_per_m": 15000.0, "hardening_ratio": 0.02}
 TWO_STOREYS = qw.Storeys(
     name=HOSTILE,
@@ -43,7 +43,9 @@ def records(client, folder):
 
 @pytest.fixture(scope="module")
 def design(client, records):
-    return client.retrofit(TWO_STOREYS, records, 0.2, dampers=HystereticDampers(step_kn=20.0), spot_checks=2)
+    return client.retrofit(
+        TWO_STOREYS, records, 0.2, dampers=HystereticDampers(step_kn=20.0), opensees_checks=2
+    )
 
 
 def margins(client, before, model, records):
@@ -79,8 +81,8 @@ def test_the_margins_are_those_of_the_written_model_and_no_lighter_design_has_th
 
 
 def test_opensees_agrees_and_the_front_rises_through_the_design(design):
-    assert [check.agrees for check in design.spot_checks] == [True, True]
-    assert design.spot_checks[0].opensees_drift == pytest.approx(design.spot_checks[0].native_drift, rel=1e-6)
+    assert [check.agrees for check in design.checks] == [True, True]
+    assert design.checks[0].opensees_drift == pytest.approx(design.checks[0].native_drift, rel=1e-6)
     totals, least = zip(*((each.total, min(each.margins.values())) for each in design.front), strict=True)
     assert list(totals) == sorted(set(totals)) and list(least) == sorted(set(least))
     assert 1 < [each.damper_yield_kn for each in design.front].index(design.damper_yield_kn) < len(totals) - 1
@@ -189,7 +191,7 @@ def test_a_killed_command_goes_on_from_its_last_generation(folder, design, tmp_p
     arguments += (
         "--step",
         20,
-        "--spot-checks",
+        "--opensees-checks",
         0,
         "--home",
         tmp_path / "home",

@@ -272,7 +272,7 @@ def test_a_correction_is_a_new_waveform_that_names_its_source(mine, tmp_path):
 
 
 def test_a_selected_suite_is_analysed_as_scaled(stocked):
-    found = stocked.library.select(TARGET, 5, period_s=1.0, method="sa", most_per_earthquake=1)
+    found = stocked.library.select(TARGET, 5, period_s=1.0, method="sa", max_per_earthquake=1)
     assert (found.candidates, len({record.earthquake for record in found.records})) == (44, 5)
     stocked.library.save_suite("chosen", found.records)
     assert [s.psa_g[0] for s in stocked.spectra("chosen", [1.0]).records] == pytest.approx([0.43125] * 5)

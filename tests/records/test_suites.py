@@ -166,7 +166,7 @@ def test_selection_equals_an_exhaustive_search(far_field):
         suite for suite in itertools.combinations(allowed, 4) if len({pool[i].earthquake for i in suite}) == 4
     )
     best = min(suites, key=lambda suite: errors[list(suite)].std(axis=1).sum())
-    limits = SelectionLimits(count=4, least_scale_factor=0.6, most_scale_factor=1.5, most_per_earthquake=1)
+    limits = SelectionLimits(count=4, min_scale_factor=0.6, max_scale_factor=1.5, max_per_earthquake=1)
     assert {r.name for r in select(pool_of(pool), TARGET, FIT, limits).records} == {
         pool[i].name for i in best
     }
@@ -174,8 +174,8 @@ def test_selection_equals_an_exhaustive_search(far_field):
 
 @pytest.mark.parametrize("method", ["fit", "pga", "sa", "p695"])
 def test_every_limit_holds_after_the_suite_is_raised(far_field, method):
-    limits = SelectionLimits(count=7, most_scale_factor=2.0, most_per_earthquake=2)
-    scaling = TargetScaling(method=method, period_s=1.0, least_mean_ratio=1.0)
+    limits = SelectionLimits(count=7, max_scale_factor=2.0, max_per_earthquake=2)
+    scaling = TargetScaling(method=method, period_s=1.0, min_mean_ratio=1.0)
     found = select(pool_of(far_field, scaling), TARGET, scaling, limits)
     chosen = [next(c for c in far_field if c.name == record.name) for record in found.records]
     mean = scaled_spectra(chosen, found.scale_factors, PERIODS).mean(axis=0)
@@ -187,7 +187,7 @@ def test_every_limit_holds_after_the_suite_is_raised(far_field, method):
 
 def test_too_few_records_is_explained(far_field):
     with pytest.raises(InputError, match=r"only 14 of the 20 records.*too many from one earthquake"):
-        select(pool_of(far_field), TARGET, FIT, SelectionLimits(count=20, most_per_earthquake=1))
+        select(pool_of(far_field), TARGET, FIT, SelectionLimits(count=20, max_per_earthquake=1))
     with pytest.raises(InputError, match="period_s"):
         parse(TargetScaling, {"method": "sa"})
 
@@ -195,7 +195,7 @@ def test_too_few_records_is_explained(far_field):
 def test_two_spellings_of_an_earthquake_count_as_one(far_field):
     pool = pool_of(far_field[:1]) + pool_of(far_field[2:3], earthquake="NORTHRIDGE-01, 1994")
     with pytest.raises(InputError, match="only 1 of the 2"):
-        select(pool, TARGET, FIT, SelectionLimits(count=2, most_per_earthquake=1))
+        select(pool, TARGET, FIT, SelectionLimits(count=2, max_per_earthquake=1))
 
 
 @pytest.mark.parametrize(

@@ -149,8 +149,8 @@ def test_its_curves_are_near_the_true_ones_and_wider_by_its_error(client, record
     assert (ours.study.engine, ours.intensity) == ("surrogate", true.intensity)
     assert [c.median for c in ours.curves] == pytest.approx([c.median for c in true.curves], rel=0.1)
     for curve in ours.curves:
-        assert curve.beta_surrogate > 0.03
-        assert curve.beta_total == pytest.approx(np.hypot(curve.beta, curve.beta_surrogate))
+        assert curve.surrogate_beta > 0.03
+        assert curve.total_beta == pytest.approx(np.hypot(curve.beta, curve.surrogate_beta))
 
 
 def test_a_spectrum_alone_gives_curves_like_those_of_records_with_its_shape(client, card):
@@ -160,7 +160,7 @@ def test_a_spectrum_alone_gives_curves_like_those_of_records_with_its_shape(clie
     ours = client.surrogate_fragility(MODEL, spectrum=TableSpectrum(periods_s=periods, psa_g=mean.tolist()))
     for curve, true in zip(ours.curves, client.fragility(MODEL, records).curves, strict=True):
         assert curve.median == pytest.approx(true.median, rel=0.2)
-        assert curve.beta_total == pytest.approx(true.beta, abs=0.12)
+        assert curve.total_beta == pytest.approx(true.beta, abs=0.12)
 
 
 def test_a_building_is_reduced_and_flagged(client, records):

@@ -30,7 +30,7 @@ def changed(**keys):
 def trained(client):
     if not importlib.util.find_spec("torch"):
         pytest.skip("needs PyTorch")
-    return client.train_capacity("small", buildings=224, opensees_checks=0, analyse_importance=False)
+    return client.train_capacity(name="small", buildings=224, opensees_checks=0, analyse_importance=False)
 
 
 def test_it_beats_the_baseline_on_unseen_buildings(trained):
@@ -48,8 +48,10 @@ def test_it_beats_the_baseline_on_unseen_buildings(trained):
 
 
 def test_intervals_hold_for_buildings_of_another_design(client, trained, tmp_path):
-    result = client.predict_capacity("small", design(40, 7), verify=True, spectrum="ec8:ag=0.2,ground=B")
-    ours, true = (SurveyResults(client.survey_results(each)) for each in (result, result.analysis))
+    result = client.predict_capacity(
+        design(40, 7), network="small", verify=True, spectrum="ec8:ag=0.2,ground=B"
+    )
+    ours, true = (SurveyResults(client.survey_results(each)) for each in (result, result.verified))
     both = ours.stands & true.stands
     assert both.sum() >= 24
     assert ours["mass_t"] == approx(true["mass_t"], rel=1e-5)
@@ -69,7 +71,7 @@ def test_intervals_hold_for_buildings_of_another_design(client, trained, tmp_pat
 def test_a_table_in_bulk_and_a_turned_building_get_the_same_answers(client, trained):
     surveys = [IS1, changed(x_spans_m=[6.0, 4.0], y_spans_m=[5.0, 3.0, 5.0], floor_span="x"), *design(20, 2)]
     listed, bulk, alone = (
-        client.survey_results(client.predict_capacity(trained.card.reference, given))
+        client.survey_results(client.predict_capacity(given, network=trained.card.reference))
         for given in (surveys, to_parquet(Stock.of(surveys)), IS1)
     )
     for name in listed:
@@ -87,18 +89,18 @@ def test_what_it_has_not_seen_is_flagged(client, trained):
         changed(concrete_cube_mpa=90),
         changed(x_spans_m=[4.0], y_spans_m=[4.0], storey_heights_m=[3.0]),
     ]
-    result = client.predict_capacity("small", surveys)
+    result = client.predict_capacity(surveys, network="small")
     assert client.survey_results(result)["outside_training"].tolist() == [0, 1, 1, 1, 1]
     assert any(warning.startswith("concrete_cube_mpa is outside") for warning in result.warnings)
     # On its own, it is the one case in which no array has a second storey or a second bay.
     assert np.isfinite(
-        client.survey_results(client.predict_capacity("small", surveys[-1]))["gravity_index"]
+        client.survey_results(client.predict_capacity(surveys[-1], network="small"))["gravity_index"]
     ).all()
 
 
 def test_a_missing_network_and_a_small_databank_are_explained(client):
     with pytest.raises(NotFoundError, match="surrogate train capacity"):
-        client.predict_capacity("absent", IS1)
+        client.predict_capacity(IS1, network="absent")
     with pytest.raises(InputError, match="too small to split"):
         client.train_capacity(buildings=20)
     with pytest.raises(InputError, match="too small to split: 100 buildings stand and 0 fall"):

@@ -62,7 +62,12 @@ def fragility(client, records):
 
 def retrofit(client, records):
     return client.start_retrofit(
-        EXAMPLES / "oscillator.toml", records[:4], population=8, generations=2, trade_off=False, spot_checks=0
+        EXAMPLES / "oscillator.toml",
+        records[:4],
+        population=8,
+        generations=2,
+        trade_off=False,
+        opensees_checks=0,
     )
 
 

@@ -76,7 +76,9 @@ def assess(
     result = (
         client.analyse_surveys(surveys, spectrum=spectrum, options=options)
         if network is None
-        else client.predict_capacity(network, surveys, spectrum=spectrum, verify=verify, options=options)
+        else client.predict_capacity(
+            surveys, network=network, spectrum=spectrum, verify=verify, options=options
+        )
     )
     present(session, client, result, models=models)
 
@@ -99,7 +101,7 @@ def capacity(
     """The capacity network: a survey in, periods and pushover results out. It takes about ten minutes."""
     client = session.connect(ray=ray)
     result = client.train_capacity(
-        name,
+        name=name,
         buildings=buildings,
         seed=seed,
         opensees_checks=opensees_checks,

@@ -96,7 +96,7 @@ class Matching:
         str | None,
         Option(metavar="LOW:HIGH", help="Where the match is judged. Unless given, 0.2 to 2 times --period."),
     ] = None
-    least_mean_ratio: Annotated[
+    min_mean_ratio: Annotated[
         float | None,
         Option(
             metavar="RATIO", help="Raise the suite until its mean is nowhere below this share of the target."
@@ -108,5 +108,5 @@ class Matching:
             "method": self.method,
             "period_s": self.period,
             "period_range_s": ends(self.period_range, "--period-range"),
-            "least_mean_ratio": self.least_mean_ratio,
+            "min_mean_ratio": self.min_mean_ratio,
         }

@@ -35,7 +35,7 @@ _OPTIONS = {
     "network": "--network",
     "population": "--population",
     "generations": "--generations",
-    "spot_checks": "--spot-checks",
+    "opensees_checks": "--opensees-checks",
 }
 
 
@@ -128,7 +128,7 @@ class Searching:
     generations: Annotated[int | None, Option(metavar="N", help="The most generations of a search.")] = None
     seed: Annotated[int, Option(metavar="N", help="The seed of the search.")] = 0
     trade_off: Annotated[bool, Option(help="Also search for the Pareto front of capacity and margin.")] = True
-    spot_checks: Annotated[int, Option(metavar="N", help="How many runs to repeat in OpenSees.")] = 3
+    opensees_checks: Annotated[int, Option(metavar="N", help="How many runs to repeat in OpenSees.")] = 3
 
 
 @app.command()

@@ -54,7 +54,7 @@ def select(
         ),
     ] = None,
     scale_factors: Annotated[str, Option(metavar="LOW:HIGH", help="The scale factors allowed.")] = "0.25:4",
-    most_per_earthquake: Annotated[
+    max_per_earthquake: Annotated[
         int | None, Option(metavar="N", help="The most records from one earthquake.")
     ] = None,
 ) -> None:
@@ -73,7 +73,7 @@ def select(
         count,
         records=pool,
         scale_factors=ends(scale_factors, "--scale-factors"),
-        most_per_earthquake=most_per_earthquake,
+        max_per_earthquake=max_per_earthquake,
         **matching.keywords(),
     )
     present_selection(session, client, result, saving.save(client, result.records))

@@ -28,7 +28,7 @@ def present(
 ) -> None:
     request = request_of(client, result)
     analysis, network = (
-        (result.analysis, result.network) if isinstance(result, CapacityPrediction) else (result, "")
+        (result.verified, result.network) if isinstance(result, CapacityPrediction) else (result, "")
     )
     if not request.surveys:
         session.finish(result.model_dump(mode="json"), [f"The predictions are in {result.results_table}."])
@@ -56,7 +56,7 @@ def present(
         summary.append(f"These are the first {_MOST_SHOWN}. --out or --json gives them all.")
     summary += [f"{found.names[row]}: {why}" for row, why in sorted(found.reasons.items())[:5]]
     files = _model_files(session, request.surveys) if models else {}
-    fields = result.model_dump(mode="json", exclude={"analysis", "gravity_failures", "refusals"})
+    fields = result.model_dump(mode="json", exclude={"verified", "gravity_failures", "refusals"})
     buildings = [
         entry | {"parameters": own} for entry, own in zip(found.buildings, found.parameters, strict=True)
     ]

@@ -78,7 +78,7 @@ class CalibrationCalls(Calls):
             RunCalibrationRequest,
             model=given,
             **{"target_curve" if isinstance(found, TargetCurve) else "target_model": found},
-            measured_modes=_modes(modes, decimal),
+            modes=_modes(modes, decimal),
             vary=varied,
             push={"pattern": pattern, "direction": direction, "roof_drift": roof_drift},
             drift_weight=drift_weight,

@@ -64,8 +64,8 @@ class CapacityNetworkCalls(Calls):
 
     def start_train_capacity(
         self,
-        name: str = DEFAULT_NETWORK,
         *,
+        name: str = DEFAULT_NETWORK,
         buildings: int | None = None,
         seed: int = 0,
         opensees_checks: int | None = None,
@@ -84,9 +84,9 @@ class CapacityNetworkCalls(Calls):
 
     def start_predict_capacity(
         self,
-        network: str,
         surveys: Surveys | bytes,
         *,
+        network: str = DEFAULT_NETWORK,
         spectrum: SpectrumLike | None = None,
         verify: bool = False,
         options: AnalysisOptions | None = None,

@@ -175,14 +175,14 @@ class Library:
         method: ScalingMethod = "fit",
         period_s: float | None = None,
         period_range_s: Range | None = None,
-        least_mean_ratio: float | None = None,
+        min_mean_ratio: float | None = None,
     ) -> Job[SelectionResult]:
         """Scale records to a target: "ec8:ag=0.25,ground=C", "asce7:sds=1,sd1=0.6,tl=8" or a table's path.
 
-        The match is judged from 0.2 to 2 times `period_s`, unless a range is given. `least_mean_ratio` raises
+        The match is judged from 0.2 to 2 times `period_s`, unless a range is given. `min_mean_ratio` raises
         the suite until its mean spectrum is nowhere in the range below that share of the target.
         """
-        scaling = _scaling(method, period_s, period_range_s, least_mean_ratio)
+        scaling = _scaling(method, period_s, period_range_s, min_mean_ratio)
         fields = {"target": as_spectrum(target), "scaling": scaling, "records": self._read(records)}
         return self._start(self._stub.RunSelection, RunSelectionRequest, **fields)
 
@@ -195,9 +195,9 @@ class Library:
         method: ScalingMethod = "fit",
         period_s: float | None = None,
         period_range_s: Range | None = None,
-        least_mean_ratio: float | None = None,
+        min_mean_ratio: float | None = None,
         scale_factors: Range | None = None,
-        most_per_earthquake: int | None = None,
+        max_per_earthquake: int | None = None,
     ) -> Job[SelectionResult]:
         """Scale as `scale` does, and keep the `count` closest of the records, or else of the library.
 
@@ -207,11 +207,11 @@ class Library:
         limits = checked(
             SelectionLimits,
             count=count,
-            least_scale_factor=least,
-            most_scale_factor=most,
-            most_per_earthquake=most_per_earthquake,
+            min_scale_factor=least,
+            max_scale_factor=most,
+            max_per_earthquake=max_per_earthquake,
         )
-        scaling = _scaling(method, period_s, period_range_s, least_mean_ratio)
+        scaling = _scaling(method, period_s, period_range_s, min_mean_ratio)
         fields = {"target": as_spectrum(target), "scaling": scaling, "limits": limits}
         pool = self._read(candidates(self.find()) if records is None else records)
         return self._start(self._stub.RunSelection, RunSelectionRequest, records=pool, **fields)
@@ -269,7 +269,7 @@ def _scaling(
     method: ScalingMethod,
     period_s: float | None,
     period_range_s: Range | None,
-    least_mean_ratio: float | None,
+    min_mean_ratio: float | None,
 ) -> TargetScaling:
     shortest, longest = period_range_s or (None, None)
     return checked(
@@ -278,5 +278,5 @@ def _scaling(
         period_s=period_s,
         shortest_period_s=shortest,
         longest_period_s=longest,
-        least_mean_ratio=least_mean_ratio,
+        min_mean_ratio=min_mean_ratio,
     )

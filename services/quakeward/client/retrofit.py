@@ -43,7 +43,7 @@ class RetrofitCalls(Calls):
         generations: int | None = None,
         seed: int = 0,
         trade_off: bool = True,
-        spot_checks: int | None = None,
+        opensees_checks: int | None = None,
         options: AnalysisOptions | None = None,
     ) -> Job[RetrofitResult]:
         """The least damper that raises each limit state's median intensity by `margin`, such as 0.2 for 20 %.
@@ -72,7 +72,7 @@ class RetrofitCalls(Calls):
             generations=generations,
             seed=seed,
             trade_off=trade_off,
-            spot_checks=spot_checks,
+            opensees_checks=opensees_checks,
             options=options,
         )
 

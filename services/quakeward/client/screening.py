@@ -56,8 +56,10 @@ class ScreeningCalls(Calls):
             RunScreeningRequest,
             inventory=read_inventory(inventory) if isinstance(inventory, str | os.PathLike) else inventory,
             hazard=hazard if isinstance(hazard, Schema) else read_hazard(as_list(hazard, "hazard", "files")),
-            class_capacities=[*read_class_capacities(files), *(each for each in curves if each not in files)],
-            code_eras=read_code_eras(code_years) if isinstance(code_years, str | os.PathLike) else code_years,
+            capacity_curves=[*read_class_capacities(files), *(each for each in curves if each not in files)],
+            code_years=read_code_eras(code_years)
+            if isinstance(code_years, str | os.PathLike)
+            else code_years,
             records=self.records(records),
             max_distance_km=max_distance_km,
             hysteresis=hysteresis,

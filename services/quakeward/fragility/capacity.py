@@ -215,8 +215,8 @@ def capacity_curves(
             median = median_intensity(capacity.spectrum, median, options.spectrum, intensity)
         betas = {
             "beta": beta,
-            "beta_modelling": modelling_beta,
-            "beta_total": math.hypot(beta, modelling_beta),
+            "modelling_beta": modelling_beta,
+            "total_beta": math.hypot(beta, modelling_beta),
         }
         curves.append(
             FragilityCurve(state=name, drift=threshold.drift, sd_m=threshold.sd_m, median=median, **betas)

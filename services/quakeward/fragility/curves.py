@@ -43,11 +43,11 @@ def fit_curves(
                 warnings.append(
                     f"{state} has no interval, and its curve is weak: too many resamples support no fit."
                 )
-        fields["beta_surrogate"] = network_betas[index] if network_betas else None
-        total = math.hypot(beta, options.modelling_beta, fields["beta_surrogate"] or 0.0)
+        fields["surrogate_beta"] = network_betas[index] if network_betas else None
+        total = math.hypot(beta, options.modelling_beta, fields["surrogate_beta"] or 0.0)
         curves.append(
             FragilityCurve(
-                median=median, beta=beta, beta_modelling=options.modelling_beta, beta_total=total, **fields
+                median=median, beta=beta, modelling_beta=options.modelling_beta, total_beta=total, **fields
             )
         )
         warnings += _cautions(evidence, index, median)

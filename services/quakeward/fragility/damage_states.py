@@ -32,7 +32,7 @@ def damage_matrix(curves: Sequence[FragilityCurve]) -> DamageMatrix:
 
 def crossing_warnings(curves: Sequence[FragilityCurve]) -> list[str]:
     warnings = []
-    fitted = [(c.state, math.log(c.median), c.beta_total) for c in curves if c.median and c.beta_total]
+    fitted = [(c.state, math.log(c.median), c.total_beta) for c in curves if c.median and c.total_beta]
     for (milder, mu_1, beta_1), (worse, mu_2, beta_2) in combinations(fitted, 2):
         z = (mu_2 - mu_1) / (beta_1 - beta_2) if abs(beta_1 - beta_2) > 1e-9 else math.inf
         if abs(z) < _NOTICEABLE:

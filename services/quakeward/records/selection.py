@@ -41,7 +41,7 @@ class Selection:
 
 def scale(pool: Sequence[Candidate], target: DesignSpectrum, scaling: TargetScaling) -> Selection:
     wanted = target.accel_g(judged_periods(scaling))
-    return _suite(pool, scale_factors(pool, scaling), wanted, scaling.least_mean_ratio)
+    return _suite(pool, scale_factors(pool, scaling), wanted, scaling.min_mean_ratio)
 
 
 def select(
@@ -56,7 +56,7 @@ def select(
         members = [pool[index] for index in chosen]
         # By P-695, it is the chosen suite's median, not the candidates', that must meet the target.
         own = anchored(members, factors[chosen]) if scaling.method == "p695" else factors[chosen]
-        suite = _suite(members, own, wanted, scaling.least_mean_ratio)
+        suite = _suite(members, own, wanted, scaling.min_mean_ratio)
         excess = _excess(suite.scale_factors, limits)
         if excess.max() <= 1:
             return suite
@@ -64,7 +64,7 @@ def select(
 
 
 def _excess(factors: Floats, limits: SelectionLimits) -> Floats:
-    return np.asarray(np.maximum(factors / limits.most_scale_factor, limits.least_scale_factor / factors))
+    return np.asarray(np.maximum(factors / limits.max_scale_factor, limits.min_scale_factor / factors))
 
 
 def _suite(members: Sequence[Candidate], factors: Floats, wanted: Floats, least: float | None) -> Selection:
@@ -84,7 +84,7 @@ def _best(pool: Sequence[Record], ranking: list[int], allowed: Flags, limits: Se
     earthquakes, taken = Counter[str](), set[str]()
     for index in ranking:
         record, earthquake = pool[index], _sequence(pool[index].earthquake)
-        crowded = earthquake and earthquakes[earthquake] == limits.most_per_earthquake
+        crowded = earthquake and earthquakes[earthquake] == limits.max_per_earthquake
         marks = {record.recording, record.waveform} - {""}
         if not allowed[index] or crowded or marks & taken:
             continue
@@ -95,8 +95,8 @@ def _best(pool: Sequence[Record], ranking: list[int], allowed: Flags, limits: Se
             return chosen
     raise InputError(
         f"only {len(chosen)} of the {limits.count} records could be chosen. Of {len(pool)} candidates, "
-        f"{len(pool) - allowed.sum()} need a scale factor outside {limits.least_scale_factor:g} to "
-        f"{limits.most_scale_factor:g}, and {allowed.sum() - len(chosen)} would be too many from one "
+        f"{len(pool) - allowed.sum()} need a scale factor outside {limits.min_scale_factor:g} to "
+        f"{limits.max_scale_factor:g}, and {allowed.sum() - len(chosen)} would be too many from one "
         "earthquake or recording",
         "Add records, ask for fewer, or widen the limits.",
     )
@@ -109,16 +109,16 @@ def cautions(suite: Selection, scaling: TargetScaling, limits: SelectionLimits |
             f"every factor was raised by {suite.lift - 1:.1%} to keep the mean spectrum at "
             f"{lowest:.0%} of the target or above"
         )
-    elif scaling.least_mean_ratio is None and lowest < _USUAL_MEAN_RATIO:
+    elif scaling.min_mean_ratio is None and lowest < _USUAL_MEAN_RATIO:
         found.append(
             f"the suite's mean spectrum falls to {lowest:.1%} of the target within the period range. "
-            f"--least-mean-ratio {_USUAL_MEAN_RATIO:g} would raise it"
+            f"--min-mean-ratio {_USUAL_MEAN_RATIO:g} would raise it"
         )
     low, high = USUAL_FACTORS
     factors = zip(suite.records, suite.scale_factors, strict=True)
     if not limits and (far := [record.name for record, factor in factors if not low <= factor <= high]):
         found.append(f"these have a scale factor outside {low:g} to {high:g}: {listed(far)}")
-    if limits and limits.most_per_earthquake and (unknown := sum(not r.earthquake for r in suite.records)):
+    if limits and limits.max_per_earthquake and (unknown := sum(not r.earthquake for r in suite.records)):
         found.append(f"{unknown} of the records name no earthquake, so its limit could not apply to them")
     if synthetic := sum(record.synthetic for record in suite.records):
         found.append(f"{synthetic} of the {len(suite.records)} records are synthetic")

@@ -116,8 +116,8 @@ def convergence(result: CalibrationResult) -> Figure:
 
 def fragility(before: FragilityResult, after: FragilityResult) -> Figure:
     def draw(axes: Any) -> None:
-        fitted = [c for c in (*before.curves, *after.curves) if c.median and c.beta_total]
-        ends = [(c.median or 0) * np.exp(min(2 * (c.beta_total or 0), 1.2)) for c in fitted]
+        fitted = [c for c in (*before.curves, *after.curves) if c.median and c.total_beta]
+        ends = [(c.median or 0) * np.exp(min(2 * (c.total_beta or 0), 1.2)) for c in fitted]
         levels, entries = np.linspace(0, max(ends, default=1.0), 400), []
         for old, new, style in zip(before.curves, after.curves, state_styles(len(after.curves)), strict=True):
             lines = [

@@ -52,7 +52,7 @@ def changes_table(result: ComparisonResult) -> Table:
         Column("state", "Limit state"),
         Column("name", "Option"),
         Column("median", "Median (g)", "#.3g"),
-        Column("beta_total", "β", ".2f"),
+        Column("total_beta", "β", ".2f"),
         Column("median_ratio", "Over as built", ".2f"),
         Column("probability", f"Probability at {result.at_g or 0:g} g", ".1%"),
         Column("probability_change", "Change (points)", "+.1%"),
@@ -62,7 +62,7 @@ def changes_table(result: ComparisonResult) -> Table:
             curve.state,
             option.name,
             curve.median,
-            curve.beta_total,
+            curve.total_beta,
             change.median_ratio,
             change.probability,
             change.probability_change,
@@ -113,7 +113,7 @@ def _state_figure(result: ComparisonResult, state: int) -> Figure:
             if option.curves[state].median
         ]
         levels = np.linspace(
-            0, max((c.median or 0) * np.exp(min(2 * (c.beta_total or 0), 1.2)) for _, c, _ in fitted), 300
+            0, max((c.median or 0) * np.exp(min(2 * (c.total_beta or 0), 1.2)) for _, c, _ in fitted), 300
         )
         entries = [
             (axes.plot(levels, [100 * c.probability(g) for g in levels], linewidth=2, **style)[0], name)

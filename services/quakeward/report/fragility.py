@@ -50,9 +50,9 @@ def curves_table(result: FragilityResult) -> Table:
             lambda c: c.beta,
         ),
         (Column("", confidence, "s"), lambda c: between(c.beta_interval, ".2f")),
-        (Column("", "β, modelling", ".3f"), lambda c: c.beta_modelling if added else None),
-        (Column("", "β, network", ".3f"), lambda c: c.beta_surrogate),
-        (Column("", "β, total", ".3f"), lambda c: c.beta_total if added or c.beta_surrogate else None),
+        (Column("", "β, modelling", ".3f"), lambda c: c.modelling_beta if added else None),
+        (Column("", "β, network", ".3f"), lambda c: c.surrogate_beta),
+        (Column("", "β, total", ".3f"), lambda c: c.total_beta if added or c.surrogate_beta else None),
     ]
     used = [
         (column, get) for column, get in cells if column.key or any(get(c) is not None for c in result.curves)
@@ -120,12 +120,12 @@ def fragility_page(result: FragilityResult, parquet: bytes | None) -> Page:
 
 
 def _findings(result: FragilityResult) -> list[str]:
-    fitted = [curve for curve in result.curves if curve.median and curve.beta_total]
+    fitted = [curve for curve in result.curves if curve.median and curve.total_beta]
     if not fitted:
         return ["The data cannot support a curve for any limit state. The notes above say why."]
     halves = ", ".join(f"{curve.state} at {curve.median:.3g} {result.unit}" for curve in fitted)
     worst = fitted[-1]
-    tenth = (worst.median or 0) * np.exp(NormalDist().inv_cdf(0.1) * (worst.beta_total or 0))
+    tenth = (worst.median or 0) * np.exp(NormalDist().inv_cdf(0.1) * (worst.total_beta or 0))
     return [
         "Each curve gives the chance that the building reaches a limit state at a given "
         f"intensity, {result.intensity}. "
@@ -171,13 +171,13 @@ def _curves_csv(result: FragilityResult) -> Table:
     def ends(interval: Interval | None) -> tuple[float | None, float | None]:
         return (interval.low, interval.high) if interval else (None, None)
 
-    columns = csv_columns("state", "drift", "intensity", "median", "beta", "beta_modelling", "beta_total")
+    columns = csv_columns("state", "drift", "intensity", "median", "beta", "modelling_beta", "total_beta")
     columns += csv_columns("median_low", "median_high", "beta_low", "beta_high", "explanation")
-    columns += csv_columns("beta_surrogate")
+    columns += csv_columns("surrogate_beta")
     rows = [
         (
-            *(c.state, c.drift, result.intensity, c.median, c.beta, c.beta_modelling, c.beta_total),
-            *(*ends(c.median_interval), *ends(c.beta_interval), c.explanation, c.beta_surrogate),
+            *(c.state, c.drift, result.intensity, c.median, c.beta, c.modelling_beta, c.total_beta),
+            *(*ends(c.median_interval), *ends(c.beta_interval), c.explanation, c.surrogate_beta),
         )
         for c in result.curves
     ]

@@ -19,9 +19,9 @@ _MOST_POINTS, _MOST_LINES = 2000, 200
 def curves_figure(result: FragilityResult) -> Figure:
     def draw(axes: Any) -> None:
         ends = [
-            c.median * np.exp(min(2.4 * c.beta_total, 1.5) + 0.05)
+            c.median * np.exp(min(2.4 * c.total_beta, 1.5) + 0.05)
             for c in result.curves
-            if c.median and c.beta_total
+            if c.median and c.total_beta
         ]
         ends += [max(c.observed.intensities, default=1.0) for c in result.curves if not ends]
         levels, entries = np.linspace(0, max(ends), 400), []
@@ -39,8 +39,8 @@ def curves_figure(result: FragilityResult) -> Figure:
                 handle = axes.plot(
                     levels, [100 * curve.probability(g) for g in levels], color=style["color"], linewidth=2
                 )[0]
-            if curve.median and curve.beta_modelling:
-                alone = curve.model_copy(update={"beta_total": curve.beta})
+            if curve.median and curve.modelling_beta:
+                alone = curve.model_copy(update={"total_beta": curve.beta})
                 axes.plot(
                     levels,
                     [100 * alone.probability(g) for g in levels],
@@ -52,7 +52,7 @@ def curves_figure(result: FragilityResult) -> Figure:
                 low, high = 100 * np.array([band.low, band.high])
                 axes.fill_between(band.intensities, low, high, color=style["color"], alpha=0.16, linewidth=0)
             fitted = (
-                f"median {curve.median:.3g} {result.unit}, β {curve.beta_total:.2f}"
+                f"median {curve.median:.3g} {result.unit}, β {curve.total_beta:.2f}"
                 if curve.median
                 else "no curve"
             )

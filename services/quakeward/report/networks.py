@@ -51,7 +51,7 @@ def captioned(tables: Sequence[Table]) -> list[str | Table]:
 
 def parity_figures(parity: Parity, label: str) -> list[Figure]:
     """Predicted against true values, and a histogram of the errors."""
-    true, predicted = np.array(parity.true), np.array(parity.predicted)
+    true, predicted = np.array(parity.actual), np.array(parity.predicted)
     positive = (true > 0) & (predicted > 0)
     true, predicted = true[positive], predicted[positive]
     if not len(true):

@@ -135,7 +135,7 @@ def _standing(runs: Sequence[PredictedRun]) -> list[PredictedRun]:
 
 def _parity(runs: Sequence[PredictedRun], key: str) -> Parity:
     true, predicted = ([getattr(each, key) for each in own] for own in _pairs(_standing(runs)))
-    return Parity(output=key, true=true, predicted=predicted)
+    return Parity(output=key, actual=true, predicted=predicted)
 
 
 def _pairs(runs: Sequence[PredictedRun]) -> tuple[Sequence[Any], Sequence[Any]]:
@@ -146,7 +146,7 @@ def _verification_table(runs: Sequence[PredictedRun]) -> Table:
     standing, rows = _standing(runs), []
     for peak in _PEAKS if standing else ():
         parity = _parity(standing, peak.key)
-        true, ratio = np.array(parity.true), np.divide(parity.predicted, parity.true)
+        true, ratio = np.array(parity.actual), np.divide(parity.predicted, parity.actual)
         low, high = np.array([[end for _, end in getattr(run, f"{peak.key}_interval")] for run in standing]).T
         held = np.mean((low * (1 - 1e-6) <= true) & (true <= high * (1 + 1e-6)))
         rows.append((peak.label, np.median(np.abs(ratio - 1)), np.expm1(np.log(ratio).mean()), held))

@@ -243,7 +243,7 @@ def _verification(result: RetrofitResult) -> Section:
             each.opensees_drift,
             "yes" if each.agrees else "NO",
         )
-        for each in result.spot_checks
+        for each in result.checks
     ]
     checks = [Table(columns, rows, "The retrofitted model on both engines.")] * bool(rows)
     return Section("Verification", [text], tables=[*checks, outcomes_table(result.outcomes)])

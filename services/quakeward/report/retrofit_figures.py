@@ -21,9 +21,9 @@ def _styles(result: RetrofitResult) -> dict[str, dict[str, str]]:
 
 def fragility_figure(result: RetrofitResult) -> Figure:
     def draw(axes: Any) -> None:
-        fitted = [c for c in (*result.before.curves, *result.after.curves) if c.median and c.beta_total]
+        fitted = [c for c in (*result.before.curves, *result.after.curves) if c.median and c.total_beta]
         levels = np.linspace(
-            0, max((c.median or 0) * np.exp(min(2.2 * (c.beta_total or 0), 1.3)) for c in fitted), 300
+            0, max((c.median or 0) * np.exp(min(2.2 * (c.total_beta or 0), 1.3)) for c in fitted), 300
         )
         styles, entries = _styles(result), []
         for old, new in zip(result.before.curves, result.after.curves, strict=True):

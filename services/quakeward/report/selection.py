@@ -84,7 +84,7 @@ def _spectra_figure(result: SelectionResult, spectra: Spectra) -> Figure:
 
 def _ratio_figure(result: SelectionResult) -> Figure:
     def draw(axes: Any) -> None:
-        ratios, floor = _ratios(result), result.scaling.least_mean_ratio or 0.9
+        ratios, floor = _ratios(result), result.scaling.min_mean_ratio or 0.9
         axes.axhline(1, color=RED, linewidth=1.5)
         line = axes.axhline(floor, color=GREY, linewidth=1.2, linestyle="--")
         axes.plot(result.periods_s, ratios, color=BLUE, linewidth=2)
@@ -97,20 +97,20 @@ def _ratio_figure(result: SelectionResult) -> Figure:
 
 def _assumptions(result: SelectionResult) -> list[str]:
     found = [_HOW[result.scaling.method]]
-    if least := result.scaling.least_mean_ratio:
+    if least := result.scaling.min_mean_ratio:
         found.append(
             f"If need be, all factors are raised until the mean is at least {least:.0%} of the target."
         )
     found.append(f"The match is judged at {len(result.periods_s)} periods, evenly spaced in the logarithm.")
     if limits := result.limits:
         crowding = (
-            f", and at most {limits.most_per_earthquake} from an earthquake"
-            if limits.most_per_earthquake
+            f", and at most {limits.max_per_earthquake} from an earthquake"
+            if limits.max_per_earthquake
             else ""
         )
         found.append(
-            f"The records of least misfit were chosen, with factors from {limits.least_scale_factor:g} to "
-            f"{limits.most_scale_factor:g}, one from a recording{crowding}. "
+            f"The records of least misfit were chosen, with factors from {limits.min_scale_factor:g} to "
+            f"{limits.max_scale_factor:g}, one from a recording{crowding}. "
             "The target's variance is not matched."
         )
     if any(record.across_waveform for record in result.records):

@@ -74,7 +74,7 @@ class Assessment:
         for index, entry in enumerate(analysed if self.engine else ()):
             entry["reason"] = self.reasons.get(index, "")
         return [
-            {"name": name, **entry, **({"analysis": true} if self.verified else {})}
+            {"name": name, **entry, **({"verified": true} if self.verified else {})}
             for name, entry, true in zip(self.names, own, analysed, strict=True)
         ]
 
@@ -236,7 +236,7 @@ def _parity(a: Assessment) -> list[Figure]:
     rows, figures = np.flatnonzero(both)[:1000], []
     for name in (f("sd", d) for f in (outputs.capacity, outputs.roof) for d in DIRECTIONS):
         sample = Parity(
-            output=name, true=a.verified[name][rows].tolist(), predicted=a.results[name][rows].tolist()
+            output=name, actual=a.verified[name][rows].tolist(), predicted=a.results[name][rows].tolist()
         )
         figures += parity_figures(sample, LABELS[name])
     return figures
@@ -250,8 +250,8 @@ def assessment_page(
     a: Assessment, assumptions: Sequence[str], provenance: Provenance, files: dict[str, Callable[[], bytes]]
 ) -> Page:
     def flat(entry: dict[str, Any]) -> dict[str, Any]:
-        own = {key: value for key, value in entry.items() if key != "analysis"}
-        return own | {f"analysis_{key}": value for key, value in entry.get("analysis", {}).items()}
+        own = {key: value for key, value in entry.items() if key != "verified"}
+        return own | {f"verified_{key}": value for key, value in entry.get("verified", {}).items()}
 
     few, stands = range(len(a.surveys)) if len(a.surveys) <= _MOST_IN_DETAIL else (), a.results.stands
     figures = [_ranking(a, direction) for direction in DIRECTIONS] if stands.sum() > 1 else []

@@ -63,7 +63,7 @@ def assumptions(region: Region, dated_as_in_california: Sequence[Building]) -> l
     used = [inventory.columns[index].name for indices in fields_of(inventory).values() for index in indices]
     eras = "; ".join(
         f"{era.code_level}-code from {era.from_year}{f' for {era.building_type}' * bool(era.building_type)}"
-        for era in request.code_eras
+        for era in request.code_years
     )
     ratios = ", ".join(
         f"{100 * ratio:g} % at {state}"
@@ -138,10 +138,10 @@ def warnings(
     if 0 < (uncosted := sum(each.cost is None for each in buildings)) < len(buildings):
         found.append(f"{uncosted:,} screened rows have no cost, so the total loss leaves them out.")
     used = {each.class_capacity for each in region.representations}
-    if request.class_capacities and used <= {""}:
-        names = _some([each.name for each in request.class_capacities])
+    if request.capacity_curves and used <= {""}:
+        names = _some([each.name for each in request.capacity_curves])
         found.append(f"No building matches any of the capacity curves given ({names}), so Hazus's are used.")
-    elif request.class_capacities and (
+    elif request.capacity_curves and (
         others := sum(each.level == "class" and not each.class_capacity for each in region.representations)
     ):
         found.append(

@@ -35,7 +35,7 @@ def design_request(request: RunScreeningRequest, model: Model, intensity: str) -
         intensity=intensity,
         max_intensity_g=HIGHEST_INTENSITY_G,
         trade_off=False,
-        spot_checks=0,
+        opensees_checks=0,
         population=_POPULATION,
         generations=_GENERATIONS,
     )

@@ -54,8 +54,8 @@ def reason_of(error: QuakewardError) -> str:
 class Modeller:
     def __init__(self, request: RunScreeningRequest) -> None:
         self._years, self._capacities = (
-            CodeYears(request.code_eras),
-            ClassCapacities(request.class_capacities),
+            CodeYears(request.code_years),
+            ClassCapacities(request.capacity_curves),
         )
         self._degrading = request.hysteresis == "degrading"
         self._files: dict[str, Modelled] = {

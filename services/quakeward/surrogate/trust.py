@@ -37,7 +37,7 @@ def correlation(true: Floats, predicted: Floats) -> float:
 
 def parity(output: str, true: Floats, predicted: Floats) -> Parity:
     rows = np.random.default_rng(0).permutation(len(true))[:_POINTS_IN_A_PARITY_PLOT]
-    return Parity(output=output, true=true[rows].tolist(), predicted=predicted[rows].tolist())
+    return Parity(output=output, actual=true[rows].tolist(), predicted=predicted[rows].tolist())
 
 
 def ranges_of(inputs: Mapping[str, Floats]) -> list[ValidRange]:

@@ -35,7 +35,7 @@ class RunCalibrationRequest(_message.Message):
     OPTIONS_FIELD_NUMBER: _builtins.int
     TARGET_MODEL_FIELD_NUMBER: _builtins.int
     TARGET_CURVE_FIELD_NUMBER: _builtins.int
-    MEASURED_MODES_FIELD_NUMBER: _builtins.int
+    MODES_FIELD_NUMBER: _builtins.int
     VARY_FIELD_NUMBER: _builtins.int
     PUSH_FIELD_NUMBER: _builtins.int
     DRIFT_WEIGHT_FIELD_NUMBER: _builtins.int
@@ -78,7 +78,7 @@ class RunCalibrationRequest(_message.Message):
     @_builtins.property
     def target_curve(self) -> Global___TargetCurve: ...
     @_builtins.property
-    def measured_modes(self) -> _containers.RepeatedCompositeFieldContainer[Global___MeasuredMode]:
+    def modes(self) -> _containers.RepeatedCompositeFieldContainer[Global___MeasuredMode]:
         """They take the place of a target model's own."""
 
     @_builtins.property
@@ -104,7 +104,7 @@ class RunCalibrationRequest(_message.Message):
         options: _engines_pb2.AnalysisOptions | None = ...,
         target_model: _model_pb2.Model | None = ...,
         target_curve: Global___TargetCurve | None = ...,
-        measured_modes: _abc.Iterable[Global___MeasuredMode] | None = ...,
+        modes: _abc.Iterable[Global___MeasuredMode] | None = ...,
         vary: _abc.Iterable[Global___VariedKeys] | None = ...,
         push: _structural_pb2.Push | None = ...,
         drift_weight: _builtins.float | None = ...,
@@ -120,7 +120,7 @@ class RunCalibrationRequest(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_drift_weight", b"_drift_weight", "_frequency_weight", b"_frequency_weight", "_generations", b"_generations", "_histories", b"_histories", "_population", b"_population", "_shape_weight", b"_shape_weight", "drift_weight", b"drift_weight", "frequency_weight", b"frequency_weight", "generations", b"generations", "histories", b"histories", "model", b"model", "options", b"options", "population", b"population", "push", b"push", "shape_weight", b"shape_weight", "target_curve", b"target_curve", "target_model", b"target_model"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_drift_weight", b"_drift_weight", "_frequency_weight", b"_frequency_weight", "_generations", b"_generations", "_histories", b"_histories", "_population", b"_population", "_shape_weight", b"_shape_weight", "drift_weight", b"drift_weight", "frequency_weight", b"frequency_weight", "generations", b"generations", "histories", b"histories", "intensity", b"intensity", "measured_modes", b"measured_modes", "model", b"model", "options", b"options", "parent", b"parent", "population", b"population", "push", b"push", "records", b"records", "request_id", b"request_id", "scales", b"scales", "seed", b"seed", "shape_weight", b"shape_weight", "target_curve", b"target_curve", "target_model", b"target_model", "vary", b"vary"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_drift_weight", b"_drift_weight", "_frequency_weight", b"_frequency_weight", "_generations", b"_generations", "_histories", b"_histories", "_population", b"_population", "_shape_weight", b"_shape_weight", "drift_weight", b"drift_weight", "frequency_weight", b"frequency_weight", "generations", b"generations", "histories", b"histories", "intensity", b"intensity", "model", b"model", "modes", b"modes", "options", b"options", "parent", b"parent", "population", b"population", "push", b"push", "records", b"records", "request_id", b"request_id", "scales", b"scales", "seed", b"seed", "shape_weight", b"shape_weight", "target_curve", b"target_curve", "target_model", b"target_model", "vary", b"vary"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__drift_weight: _TypeAlias = _typing.Literal["drift_weight"]  # noqa: Y015
     _WhichOneofArgType__drift_weight: _TypeAlias = _typing.Literal["_drift_weight", b"_drift_weight"]  # noqa: Y015
@@ -530,37 +530,37 @@ class FragilityShift(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     STATE_FIELD_NUMBER: _builtins.int
-    MEDIAN_BEFORE_FIELD_NUMBER: _builtins.int
-    MEDIAN_AFTER_FIELD_NUMBER: _builtins.int
+    MEDIAN_BEFORE_G_FIELD_NUMBER: _builtins.int
+    MEDIAN_AFTER_G_FIELD_NUMBER: _builtins.int
     PROBABILITY_CHANGE_FIELD_NUMBER: _builtins.int
     state: _builtins.str
-    median_before: _builtins.float
+    median_before_g: _builtins.float
     """In g."""
-    median_after: _builtins.float
+    median_after_g: _builtins.float
     probability_change: _builtins.float
     """The greatest at any intensity, after less before."""
     def __init__(
         self,
         *,
         state: _builtins.str = ...,
-        median_before: _builtins.float | None = ...,
-        median_after: _builtins.float | None = ...,
+        median_before_g: _builtins.float | None = ...,
+        median_after_g: _builtins.float | None = ...,
         probability_change: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_median_after", b"_median_after", "_median_before", b"_median_before", "_probability_change", b"_probability_change", "median_after", b"median_after", "median_before", b"median_before", "probability_change", b"probability_change"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_median_after_g", b"_median_after_g", "_median_before_g", b"_median_before_g", "_probability_change", b"_probability_change", "median_after_g", b"median_after_g", "median_before_g", b"median_before_g", "probability_change", b"probability_change"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_median_after", b"_median_after", "_median_before", b"_median_before", "_probability_change", b"_probability_change", "median_after", b"median_after", "median_before", b"median_before", "probability_change", b"probability_change", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_median_after_g", b"_median_after_g", "_median_before_g", b"_median_before_g", "_probability_change", b"_probability_change", "median_after_g", b"median_after_g", "median_before_g", b"median_before_g", "probability_change", b"probability_change", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__median_after: _TypeAlias = _typing.Literal["median_after"]  # noqa: Y015
-    _WhichOneofArgType__median_after: _TypeAlias = _typing.Literal["_median_after", b"_median_after"]  # noqa: Y015
-    _WhichOneofReturnType__median_before: _TypeAlias = _typing.Literal["median_before"]  # noqa: Y015
-    _WhichOneofArgType__median_before: _TypeAlias = _typing.Literal["_median_before", b"_median_before"]  # noqa: Y015
+    _WhichOneofReturnType__median_after_g: _TypeAlias = _typing.Literal["median_after_g"]  # noqa: Y015
+    _WhichOneofArgType__median_after_g: _TypeAlias = _typing.Literal["_median_after_g", b"_median_after_g"]  # noqa: Y015
+    _WhichOneofReturnType__median_before_g: _TypeAlias = _typing.Literal["median_before_g"]  # noqa: Y015
+    _WhichOneofArgType__median_before_g: _TypeAlias = _typing.Literal["_median_before_g", b"_median_before_g"]  # noqa: Y015
     _WhichOneofReturnType__probability_change: _TypeAlias = _typing.Literal["probability_change"]  # noqa: Y015
     _WhichOneofArgType__probability_change: _TypeAlias = _typing.Literal["_probability_change", b"_probability_change"]  # noqa: Y015
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__median_after) -> _WhichOneofReturnType__median_after | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__median_after_g) -> _WhichOneofReturnType__median_after_g | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__median_before) -> _WhichOneofReturnType__median_before | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__median_before_g) -> _WhichOneofReturnType__median_before_g | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__probability_change) -> _WhichOneofReturnType__probability_change | None: ...
 

@@ -154,7 +154,7 @@ class CapacityPrediction(_message.Message):
 
     NETWORK_FIELD_NUMBER: _builtins.int
     RESULTS_TABLE_FIELD_NUMBER: _builtins.int
-    ANALYSIS_FIELD_NUMBER: _builtins.int
+    VERIFIED_FIELD_NUMBER: _builtins.int
     ASSUMPTIONS_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     PROVENANCE_FIELD_NUMBER: _builtins.int
@@ -163,7 +163,7 @@ class CapacityPrediction(_message.Message):
     results_table: _builtins.str
     """A Parquet artefact with one row a survey. docs/surveys.md lists its columns."""
     @_builtins.property
-    def analysis(self) -> _surveys_pb2.SurveyAnalysisResult:
+    def verified(self) -> _surveys_pb2.SurveyAnalysisResult:
         """If the prediction was to be verified."""
 
     @_builtins.property
@@ -177,14 +177,14 @@ class CapacityPrediction(_message.Message):
         *,
         network: _builtins.str = ...,
         results_table: _builtins.str = ...,
-        analysis: _surveys_pb2.SurveyAnalysisResult | None = ...,
+        verified: _surveys_pb2.SurveyAnalysisResult | None = ...,
         assumptions: _abc.Iterable[_builtins.str] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         provenance: _artefacts_pb2.Provenance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["analysis", b"analysis", "provenance", b"provenance"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance", "verified", b"verified"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["analysis", b"analysis", "assumptions", b"assumptions", "network", b"network", "provenance", b"provenance", "results_table", b"results_table", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "network", b"network", "provenance", b"provenance", "results_table", b"results_table", "verified", b"verified", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

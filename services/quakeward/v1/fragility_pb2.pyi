@@ -583,7 +583,7 @@ Global___FragilityResult: _TypeAlias = FragilityResult  # noqa: Y015
 
 @_typing.final
 class FragilityCurve(_message.Message):
-    """P(state reached | intensity) = Φ(ln(intensity / median) / beta_total)."""
+    """P(state reached | intensity) = Φ(ln(intensity / median) / total_beta)."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -591,8 +591,8 @@ class FragilityCurve(_message.Message):
     DRIFT_FIELD_NUMBER: _builtins.int
     MEDIAN_FIELD_NUMBER: _builtins.int
     BETA_FIELD_NUMBER: _builtins.int
-    BETA_MODELLING_FIELD_NUMBER: _builtins.int
-    BETA_TOTAL_FIELD_NUMBER: _builtins.int
+    MODELLING_BETA_FIELD_NUMBER: _builtins.int
+    TOTAL_BETA_FIELD_NUMBER: _builtins.int
     EXPLANATION_FIELD_NUMBER: _builtins.int
     MEDIAN_INTERVAL_FIELD_NUMBER: _builtins.int
     BETA_INTERVAL_FIELD_NUMBER: _builtins.int
@@ -600,20 +600,20 @@ class FragilityCurve(_message.Message):
     OBSERVED_FIELD_NUMBER: _builtins.int
     CROSSINGS_FIELD_NUMBER: _builtins.int
     SD_M_FIELD_NUMBER: _builtins.int
-    BETA_SURROGATE_FIELD_NUMBER: _builtins.int
+    SURROGATE_BETA_FIELD_NUMBER: _builtins.int
     state: _builtins.str
     drift: _builtins.float
     median: _builtins.float
     """In the result's unit. Absent where the data cannot support a fit; `explanation` then says why."""
     beta: _builtins.float
     """Record to record. For the capacity method, the whole of its assumed dispersion."""
-    beta_modelling: _builtins.float
-    beta_total: _builtins.float
+    modelling_beta: _builtins.float
+    total_beta: _builtins.float
     explanation: _builtins.str
     sd_m: _builtins.float
     """The capacity method only: the spectral displacement at which the state begins."""
-    beta_surrogate: _builtins.float
-    """The response network's own error, which `beta_total` includes."""
+    surrogate_beta: _builtins.float
+    """The response network's own error, which `total_beta` includes."""
     @_builtins.property
     def median_interval(self) -> Global___Interval:
         """Bootstrap intervals over records, which leave modelling uncertainty out."""
@@ -637,8 +637,8 @@ class FragilityCurve(_message.Message):
         drift: _builtins.float | None = ...,
         median: _builtins.float | None = ...,
         beta: _builtins.float | None = ...,
-        beta_modelling: _builtins.float | None = ...,
-        beta_total: _builtins.float | None = ...,
+        modelling_beta: _builtins.float | None = ...,
+        total_beta: _builtins.float | None = ...,
         explanation: _builtins.str = ...,
         median_interval: Global___Interval | None = ...,
         beta_interval: Global___Interval | None = ...,
@@ -646,40 +646,40 @@ class FragilityCurve(_message.Message):
         observed: Global___Points | None = ...,
         crossings: _abc.Iterable[Global___Crossing] | None = ...,
         sd_m: _builtins.float | None = ...,
-        beta_surrogate: _builtins.float | None = ...,
+        surrogate_beta: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_beta", b"_beta", "_beta_modelling", b"_beta_modelling", "_beta_surrogate", b"_beta_surrogate", "_beta_total", b"_beta_total", "_drift", b"_drift", "_median", b"_median", "_sd_m", b"_sd_m", "band", b"band", "beta", b"beta", "beta_interval", b"beta_interval", "beta_modelling", b"beta_modelling", "beta_surrogate", b"beta_surrogate", "beta_total", b"beta_total", "drift", b"drift", "median", b"median", "median_interval", b"median_interval", "observed", b"observed", "sd_m", b"sd_m"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_beta", b"_beta", "_drift", b"_drift", "_median", b"_median", "_modelling_beta", b"_modelling_beta", "_sd_m", b"_sd_m", "_surrogate_beta", b"_surrogate_beta", "_total_beta", b"_total_beta", "band", b"band", "beta", b"beta", "beta_interval", b"beta_interval", "drift", b"drift", "median", b"median", "median_interval", b"median_interval", "modelling_beta", b"modelling_beta", "observed", b"observed", "sd_m", b"sd_m", "surrogate_beta", b"surrogate_beta", "total_beta", b"total_beta"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beta", b"_beta", "_beta_modelling", b"_beta_modelling", "_beta_surrogate", b"_beta_surrogate", "_beta_total", b"_beta_total", "_drift", b"_drift", "_median", b"_median", "_sd_m", b"_sd_m", "band", b"band", "beta", b"beta", "beta_interval", b"beta_interval", "beta_modelling", b"beta_modelling", "beta_surrogate", b"beta_surrogate", "beta_total", b"beta_total", "crossings", b"crossings", "drift", b"drift", "explanation", b"explanation", "median", b"median", "median_interval", b"median_interval", "observed", b"observed", "sd_m", b"sd_m", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beta", b"_beta", "_drift", b"_drift", "_median", b"_median", "_modelling_beta", b"_modelling_beta", "_sd_m", b"_sd_m", "_surrogate_beta", b"_surrogate_beta", "_total_beta", b"_total_beta", "band", b"band", "beta", b"beta", "beta_interval", b"beta_interval", "crossings", b"crossings", "drift", b"drift", "explanation", b"explanation", "median", b"median", "median_interval", b"median_interval", "modelling_beta", b"modelling_beta", "observed", b"observed", "sd_m", b"sd_m", "state", b"state", "surrogate_beta", b"surrogate_beta", "total_beta", b"total_beta"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__beta: _TypeAlias = _typing.Literal["beta"]  # noqa: Y015
     _WhichOneofArgType__beta: _TypeAlias = _typing.Literal["_beta", b"_beta"]  # noqa: Y015
-    _WhichOneofReturnType__beta_modelling: _TypeAlias = _typing.Literal["beta_modelling"]  # noqa: Y015
-    _WhichOneofArgType__beta_modelling: _TypeAlias = _typing.Literal["_beta_modelling", b"_beta_modelling"]  # noqa: Y015
-    _WhichOneofReturnType__beta_surrogate: _TypeAlias = _typing.Literal["beta_surrogate"]  # noqa: Y015
-    _WhichOneofArgType__beta_surrogate: _TypeAlias = _typing.Literal["_beta_surrogate", b"_beta_surrogate"]  # noqa: Y015
-    _WhichOneofReturnType__beta_total: _TypeAlias = _typing.Literal["beta_total"]  # noqa: Y015
-    _WhichOneofArgType__beta_total: _TypeAlias = _typing.Literal["_beta_total", b"_beta_total"]  # noqa: Y015
     _WhichOneofReturnType__drift: _TypeAlias = _typing.Literal["drift"]  # noqa: Y015
     _WhichOneofArgType__drift: _TypeAlias = _typing.Literal["_drift", b"_drift"]  # noqa: Y015
     _WhichOneofReturnType__median: _TypeAlias = _typing.Literal["median"]  # noqa: Y015
     _WhichOneofArgType__median: _TypeAlias = _typing.Literal["_median", b"_median"]  # noqa: Y015
+    _WhichOneofReturnType__modelling_beta: _TypeAlias = _typing.Literal["modelling_beta"]  # noqa: Y015
+    _WhichOneofArgType__modelling_beta: _TypeAlias = _typing.Literal["_modelling_beta", b"_modelling_beta"]  # noqa: Y015
     _WhichOneofReturnType__sd_m: _TypeAlias = _typing.Literal["sd_m"]  # noqa: Y015
     _WhichOneofArgType__sd_m: _TypeAlias = _typing.Literal["_sd_m", b"_sd_m"]  # noqa: Y015
+    _WhichOneofReturnType__surrogate_beta: _TypeAlias = _typing.Literal["surrogate_beta"]  # noqa: Y015
+    _WhichOneofArgType__surrogate_beta: _TypeAlias = _typing.Literal["_surrogate_beta", b"_surrogate_beta"]  # noqa: Y015
+    _WhichOneofReturnType__total_beta: _TypeAlias = _typing.Literal["total_beta"]  # noqa: Y015
+    _WhichOneofArgType__total_beta: _TypeAlias = _typing.Literal["_total_beta", b"_total_beta"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__beta) -> _WhichOneofReturnType__beta | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__beta_modelling) -> _WhichOneofReturnType__beta_modelling | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__beta_surrogate) -> _WhichOneofReturnType__beta_surrogate | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__beta_total) -> _WhichOneofReturnType__beta_total | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__drift) -> _WhichOneofReturnType__drift | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__median) -> _WhichOneofReturnType__median | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__modelling_beta) -> _WhichOneofReturnType__modelling_beta | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__sd_m) -> _WhichOneofReturnType__sd_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__surrogate_beta) -> _WhichOneofReturnType__surrogate_beta | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__total_beta) -> _WhichOneofReturnType__total_beta | None: ...
 
 Global___FragilityCurve: _TypeAlias = FragilityCurve  # noqa: Y015
 

@@ -47,7 +47,7 @@ class NetworkCard(_message.Message):
     VERSION_FIELD_NUMBER: _builtins.int
     PREDICTS_FIELD_NUMBER: _builtins.int
     WEIGHTS_FIELD_NUMBER: _builtins.int
-    DATABANK_FIELD_NUMBER: _builtins.int
+    DATABANK_TABLE_FIELD_NUMBER: _builtins.int
     ANALYSES_FIELD_NUMBER: _builtins.int
     SEED_FIELD_NUMBER: _builtins.int
     DATA_FIELD_NUMBER: _builtins.int
@@ -63,7 +63,7 @@ class NetworkCard(_message.Message):
     predicts: Global___NetworkKind.ValueType
     weights: _builtins.str
     """A safetensors artefact."""
-    databank: _builtins.str
+    databank_table: _builtins.str
     """A Parquet artefact."""
     analyses: _builtins.int
     seed: _builtins.int
@@ -90,7 +90,7 @@ class NetworkCard(_message.Message):
         version: _builtins.str = ...,
         predicts: Global___NetworkKind.ValueType = ...,
         weights: _builtins.str = ...,
-        databank: _builtins.str = ...,
+        databank_table: _builtins.str = ...,
         analyses: _builtins.int = ...,
         seed: _builtins.int = ...,
         data: _abc.Iterable[_builtins.str] | None = ...,
@@ -103,7 +103,7 @@ class NetworkCard(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["provenance", b"provenance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["analyses", b"analyses", "data", b"data", "databank", b"databank", "limits", b"limits", "name", b"name", "parity", b"parity", "predicts", b"predicts", "provenance", b"provenance", "ranges", b"ranges", "scores", b"scores", "seed", b"seed", "split", b"split", "version", b"version", "weights", b"weights"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["analyses", b"analyses", "data", b"data", "databank_table", b"databank_table", "limits", b"limits", "name", b"name", "parity", b"parity", "predicts", b"predicts", "provenance", b"provenance", "ranges", b"ranges", "scores", b"scores", "seed", b"seed", "split", b"split", "version", b"version", "weights", b"weights"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -174,23 +174,23 @@ class Parity(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     OUTPUT_FIELD_NUMBER: _builtins.int
-    TRUE_FIELD_NUMBER: _builtins.int
+    ACTUAL_FIELD_NUMBER: _builtins.int
     PREDICTED_FIELD_NUMBER: _builtins.int
     output: _builtins.str
     @_builtins.property
-    def true(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def actual(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     @_builtins.property
     def predicted(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     def __init__(
         self,
         *,
         output: _builtins.str = ...,
-        true: _abc.Iterable[_builtins.float] | None = ...,
+        actual: _abc.Iterable[_builtins.float] | None = ...,
         predicted: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["output", b"output", "predicted", b"predicted", "true", b"true"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["actual", b"actual", "output", b"output", "predicted", b"predicted"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -245,7 +245,7 @@ class RunRetrofitRequest(_message.Message):
     GENERATIONS_FIELD_NUMBER: _builtins.int
     SEED_FIELD_NUMBER: _builtins.int
     TRADE_OFF_FIELD_NUMBER: _builtins.int
-    SPOT_CHECKS_FIELD_NUMBER: _builtins.int
+    OPENSEES_CHECKS_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     request_id: _builtins.str
     margin: _builtins.float
@@ -262,7 +262,7 @@ class RunRetrofitRequest(_message.Message):
     seed: _builtins.int
     trade_off: _builtins.bool
     """Whether to search for the Pareto front. True unless given."""
-    spot_checks: _builtins.int
+    opensees_checks: _builtins.int
     """How many runs to repeat in OpenSees. 3 unless given."""
     @_builtins.property
     def model(self) -> _model_pb2.Model: ...
@@ -307,20 +307,20 @@ class RunRetrofitRequest(_message.Message):
         generations: _builtins.int | None = ...,
         seed: _builtins.int = ...,
         trade_off: _builtins.bool | None = ...,
-        spot_checks: _builtins.int | None = ...,
+        opensees_checks: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_max_intensity_g", b"_max_intensity_g", "_population", b"_population", "_spot_checks", b"_spot_checks", "_trade_off", b"_trade_off", "dampers", b"dampers", "design_level", b"design_level", "generations", b"generations", "max_intensity_g", b"max_intensity_g", "model", b"model", "options", b"options", "population", b"population", "spot_checks", b"spot_checks", "trade_off", b"trade_off"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_max_intensity_g", b"_max_intensity_g", "_opensees_checks", b"_opensees_checks", "_population", b"_population", "_trade_off", b"_trade_off", "dampers", b"dampers", "design_level", b"design_level", "generations", b"generations", "max_intensity_g", b"max_intensity_g", "model", b"model", "opensees_checks", b"opensees_checks", "options", b"options", "population", b"population", "trade_off", b"trade_off"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_max_intensity_g", b"_max_intensity_g", "_population", b"_population", "_spot_checks", b"_spot_checks", "_trade_off", b"_trade_off", "bays", b"bays", "dampers", b"dampers", "design_level", b"design_level", "generations", b"generations", "intensity", b"intensity", "margin", b"margin", "max_intensity_g", b"max_intensity_g", "model", b"model", "network", b"network", "options", b"options", "parent", b"parent", "population", b"population", "records", b"records", "request_id", b"request_id", "seed", b"seed", "spot_checks", b"spot_checks", "state_margins", b"state_margins", "storeys", b"storeys", "trade_off", b"trade_off"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_max_intensity_g", b"_max_intensity_g", "_opensees_checks", b"_opensees_checks", "_population", b"_population", "_trade_off", b"_trade_off", "bays", b"bays", "dampers", b"dampers", "design_level", b"design_level", "generations", b"generations", "intensity", b"intensity", "margin", b"margin", "max_intensity_g", b"max_intensity_g", "model", b"model", "network", b"network", "opensees_checks", b"opensees_checks", "options", b"options", "parent", b"parent", "population", b"population", "records", b"records", "request_id", b"request_id", "seed", b"seed", "state_margins", b"state_margins", "storeys", b"storeys", "trade_off", b"trade_off"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__generations: _TypeAlias = _typing.Literal["generations"]  # noqa: Y015
     _WhichOneofArgType__generations: _TypeAlias = _typing.Literal["_generations", b"_generations"]  # noqa: Y015
     _WhichOneofReturnType__max_intensity_g: _TypeAlias = _typing.Literal["max_intensity_g"]  # noqa: Y015
     _WhichOneofArgType__max_intensity_g: _TypeAlias = _typing.Literal["_max_intensity_g", b"_max_intensity_g"]  # noqa: Y015
+    _WhichOneofReturnType__opensees_checks: _TypeAlias = _typing.Literal["opensees_checks"]  # noqa: Y015
+    _WhichOneofArgType__opensees_checks: _TypeAlias = _typing.Literal["_opensees_checks", b"_opensees_checks"]  # noqa: Y015
     _WhichOneofReturnType__population: _TypeAlias = _typing.Literal["population"]  # noqa: Y015
     _WhichOneofArgType__population: _TypeAlias = _typing.Literal["_population", b"_population"]  # noqa: Y015
-    _WhichOneofReturnType__spot_checks: _TypeAlias = _typing.Literal["spot_checks"]  # noqa: Y015
-    _WhichOneofArgType__spot_checks: _TypeAlias = _typing.Literal["_spot_checks", b"_spot_checks"]  # noqa: Y015
     _WhichOneofReturnType__trade_off: _TypeAlias = _typing.Literal["trade_off"]  # noqa: Y015
     _WhichOneofArgType__trade_off: _TypeAlias = _typing.Literal["_trade_off", b"_trade_off"]  # noqa: Y015
     @_typing.overload
@@ -328,9 +328,9 @@ class RunRetrofitRequest(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_intensity_g) -> _WhichOneofReturnType__max_intensity_g | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__population) -> _WhichOneofReturnType__population | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__opensees_checks) -> _WhichOneofReturnType__opensees_checks | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__spot_checks) -> _WhichOneofReturnType__spot_checks | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__population) -> _WhichOneofReturnType__population | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_off) -> _WhichOneofReturnType__trade_off | None: ...
 
@@ -681,7 +681,7 @@ class RetrofitResult(_message.Message):
     SAVING_FIELD_NUMBER: _builtins.int
     FRONT_FIELD_NUMBER: _builtins.int
     UNIFORM_LAYOUTS_FIELD_NUMBER: _builtins.int
-    SPOT_CHECKS_FIELD_NUMBER: _builtins.int
+    CHECKS_FIELD_NUMBER: _builtins.int
     DESIGNS_TRIED_FIELD_NUMBER: _builtins.int
     OUTCOMES_FIELD_NUMBER: _builtins.int
     ASSUMPTIONS_FIELD_NUMBER: _builtins.int
@@ -746,7 +746,7 @@ class RetrofitResult(_message.Message):
     @_builtins.property
     def uniform_layouts(self) -> _containers.RepeatedCompositeFieldContainer[Global___DamperLayout]: ...
     @_builtins.property
-    def spot_checks(self) -> _containers.RepeatedCompositeFieldContainer[Global___SpotCheck]: ...
+    def checks(self) -> _containers.RepeatedCompositeFieldContainer[Global___SpotCheck]: ...
     @_builtins.property
     def outcomes(self) -> _engines_pb2.Outcomes:
         """Of the full model's time histories."""
@@ -784,7 +784,7 @@ class RetrofitResult(_message.Message):
         saving: _builtins.float | None = ...,
         front: _abc.Iterable[Global___DamperLayout] | None = ...,
         uniform_layouts: _abc.Iterable[Global___DamperLayout] | None = ...,
-        spot_checks: _abc.Iterable[Global___SpotCheck] | None = ...,
+        checks: _abc.Iterable[Global___SpotCheck] | None = ...,
         designs_tried: _builtins.int = ...,
         outcomes: _engines_pb2.Outcomes | None = ...,
         assumptions: _abc.Iterable[_builtins.str] | None = ...,
@@ -793,7 +793,7 @@ class RetrofitResult(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_saving", b"_saving", "after", b"after", "before", b"before", "best_uniform", b"best_uniform", "demands", b"demands", "design_level", b"design_level", "first_estimate", b"first_estimate", "outcomes", b"outcomes", "provenance", b"provenance", "retrofitted", b"retrofitted", "saving", b"saving"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_saving", b"_saving", "after", b"after", "assumptions", b"assumptions", "before", b"before", "best_uniform", b"best_uniform", "damper_kind", b"damper_kind", "damper_viscous_kn_s_per_m", b"damper_viscous_kn_s_per_m", "damper_yield_kn", b"damper_yield_kn", "demands", b"demands", "design_damping", b"design_damping", "design_level", b"design_level", "designs_tried", b"designs_tried", "explanation", b"explanation", "first_estimate", b"first_estimate", "front", b"front", "intensity", b"intensity", "margin_curves", b"margin_curves", "margin_intervals", b"margin_intervals", "margins", b"margins", "oscillators", b"oscillators", "outcomes", b"outcomes", "provenance", b"provenance", "retrofitted", b"retrofitted", "saving", b"saving", "schedule", b"schedule", "spot_checks", b"spot_checks", "target_margins", b"target_margins", "target_met", b"target_met", "title", b"title", "uniform_layouts", b"uniform_layouts", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_saving", b"_saving", "after", b"after", "assumptions", b"assumptions", "before", b"before", "best_uniform", b"best_uniform", "checks", b"checks", "damper_kind", b"damper_kind", "damper_viscous_kn_s_per_m", b"damper_viscous_kn_s_per_m", "damper_yield_kn", b"damper_yield_kn", "demands", b"demands", "design_damping", b"design_damping", "design_level", b"design_level", "designs_tried", b"designs_tried", "explanation", b"explanation", "first_estimate", b"first_estimate", "front", b"front", "intensity", b"intensity", "margin_curves", b"margin_curves", "margin_intervals", b"margin_intervals", "margins", b"margins", "oscillators", b"oscillators", "outcomes", b"outcomes", "provenance", b"provenance", "retrofitted", b"retrofitted", "saving", b"saving", "schedule", b"schedule", "target_margins", b"target_margins", "target_met", b"target_met", "title", b"title", "uniform_layouts", b"uniform_layouts", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__saving: _TypeAlias = _typing.Literal["saving"]  # noqa: Y015
     _WhichOneofArgType__saving: _TypeAlias = _typing.Literal["_saving", b"_saving"]  # noqa: Y015

@@ -124,8 +124,8 @@ class RunScreeningRequest(_message.Message):
     HAZARD_FIELD_NUMBER: _builtins.int
     RECORDS_FIELD_NUMBER: _builtins.int
     MAX_DISTANCE_KM_FIELD_NUMBER: _builtins.int
-    CLASS_CAPACITIES_FIELD_NUMBER: _builtins.int
-    CODE_ERAS_FIELD_NUMBER: _builtins.int
+    CAPACITY_CURVES_FIELD_NUMBER: _builtins.int
+    CODE_YEARS_FIELD_NUMBER: _builtins.int
     HYSTERESIS_FIELD_NUMBER: _builtins.int
     NETWORK_FIELD_NUMBER: _builtins.int
     MODELLING_BETA_FIELD_NUMBER: _builtins.int
@@ -158,11 +158,11 @@ class RunScreeningRequest(_message.Message):
     @_builtins.property
     def records(self) -> _containers.RepeatedCompositeFieldContainer[_records_pb2.Record]: ...
     @_builtins.property
-    def class_capacities(self) -> _containers.RepeatedCompositeFieldContainer[_inventory_pb2.ClassCapacity]:
+    def capacity_curves(self) -> _containers.RepeatedCompositeFieldContainer[_inventory_pb2.ClassCapacity]:
         """Used instead of Hazus's, for the buildings that they match."""
 
     @_builtins.property
-    def code_eras(self) -> _containers.RepeatedCompositeFieldContainer[_inventory_pb2.CodeEra]:
+    def code_years(self) -> _containers.RepeatedCompositeFieldContainer[_inventory_pb2.CodeEra]:
         """Used instead of Hazus's rule for coastal California."""
 
     @_builtins.property
@@ -184,8 +184,8 @@ class RunScreeningRequest(_message.Message):
         hazard: _hazard_pb2.Hazard | None = ...,
         records: _abc.Iterable[_records_pb2.Record] | None = ...,
         max_distance_km: _builtins.float | None = ...,
-        class_capacities: _abc.Iterable[_inventory_pb2.ClassCapacity] | None = ...,
-        code_eras: _abc.Iterable[_inventory_pb2.CodeEra] | None = ...,
+        capacity_curves: _abc.Iterable[_inventory_pb2.ClassCapacity] | None = ...,
+        code_years: _abc.Iterable[_inventory_pb2.CodeEra] | None = ...,
         hysteresis: Global___ClassHysteresis.ValueType = ...,
         network: _builtins.str = ...,
         modelling_beta: _builtins.float | None = ...,
@@ -198,7 +198,7 @@ class RunScreeningRequest(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_modelling_beta", b"_modelling_beta", "_retrofit_margin", b"_retrofit_margin", "hazard", b"hazard", "inventory", b"inventory", "max_distance_km", b"max_distance_km", "modelling_beta", b"modelling_beta", "options", b"options", "retrofit_margin", b"retrofit_margin"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_modelling_beta", b"_modelling_beta", "_retrofit_margin", b"_retrofit_margin", "class_capacities", b"class_capacities", "code_eras", b"code_eras", "hazard", b"hazard", "hysteresis", b"hysteresis", "inventory", b"inventory", "loss_ratios", b"loss_ratios", "max_distance_km", b"max_distance_km", "modelling_beta", b"modelling_beta", "network", b"network", "options", b"options", "parent", b"parent", "rank_by", b"rank_by", "records", b"records", "request_id", b"request_id", "retrofit_margin", b"retrofit_margin", "retrofit_top", b"retrofit_top", "totals_by", b"totals_by"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km", "_modelling_beta", b"_modelling_beta", "_retrofit_margin", b"_retrofit_margin", "capacity_curves", b"capacity_curves", "code_years", b"code_years", "hazard", b"hazard", "hysteresis", b"hysteresis", "inventory", b"inventory", "loss_ratios", b"loss_ratios", "max_distance_km", b"max_distance_km", "modelling_beta", b"modelling_beta", "network", b"network", "options", b"options", "parent", b"parent", "rank_by", b"rank_by", "records", b"records", "request_id", b"request_id", "retrofit_margin", b"retrofit_margin", "retrofit_top", b"retrofit_top", "totals_by", b"totals_by"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_distance_km: _TypeAlias = _typing.Literal["max_distance_km"]  # noqa: Y015
     _WhichOneofArgType__max_distance_km: _TypeAlias = _typing.Literal["_max_distance_km", b"_max_distance_km"]  # noqa: Y015

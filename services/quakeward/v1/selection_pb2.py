@@ -24,17 +24,17 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cquakeward/v1/selection.proto\x12\x0cquakeward.v1\"\xfe\x01\n\rTargetScaling\x12+\n\x06method\x18\x01 \x01(\x0e\x32\x1b.quakeward.v1.ScalingMethod\x12\x15\n\x08period_s\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11shortest_period_s\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x1d\n\x10longest_period_s\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x1d\n\x10least_mean_ratio\x18\x05 \x01(\x01H\x03\x88\x01\x01\x42\x0b\n\t_period_sB\x14\n\x12_shortest_period_sB\x13\n\x11_longest_period_sB\x13\n\x11_least_mean_ratio\"\xc8\x01\n\x0fSelectionLimits\x12\r\n\x05\x63ount\x18\x01 \x01(\x05\x12\x1f\n\x12least_scale_factor\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11most_scale_factor\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12 \n\x13most_per_earthquake\x18\x04 \x01(\x05H\x02\x88\x01\x01\x42\x15\n\x13_least_scale_factorB\x14\n\x12_most_scale_factorB\x16\n\x14_most_per_earthquake*\x8f\x01\n\rScalingMethod\x12\x1e\n\x1aSCALING_METHOD_UNSPECIFIED\x10\x00\x12\x16\n\x12SCALING_METHOD_FIT\x10\x01\x12\x16\n\x12SCALING_METHOD_PGA\x10\x02\x12\x15\n\x11SCALING_METHOD_SA\x10\x03\x12\x17\n\x13SCALING_METHOD_P695\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cquakeward/v1/selection.proto\x12\x0cquakeward.v1\"\xfa\x01\n\rTargetScaling\x12+\n\x06method\x18\x01 \x01(\x0e\x32\x1b.quakeward.v1.ScalingMethod\x12\x15\n\x08period_s\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11shortest_period_s\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x1d\n\x10longest_period_s\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x0emin_mean_ratio\x18\x05 \x01(\x01H\x03\x88\x01\x01\x42\x0b\n\t_period_sB\x14\n\x12_shortest_period_sB\x13\n\x11_longest_period_sB\x11\n\x0f_min_mean_ratio\"\xc0\x01\n\x0fSelectionLimits\x12\r\n\x05\x63ount\x18\x01 \x01(\x05\x12\x1d\n\x10min_scale_factor\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1d\n\x10max_scale_factor\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x1f\n\x12max_per_earthquake\x18\x04 \x01(\x05H\x02\x88\x01\x01\x42\x13\n\x11_min_scale_factorB\x13\n\x11_max_scale_factorB\x15\n\x13_max_per_earthquake*\x8f\x01\n\rScalingMethod\x12\x1e\n\x1aSCALING_METHOD_UNSPECIFIED\x10\x00\x12\x16\n\x12SCALING_METHOD_FIT\x10\x01\x12\x16\n\x12SCALING_METHOD_PGA\x10\x02\x12\x15\n\x11SCALING_METHOD_SA\x10\x03\x12\x17\n\x13SCALING_METHOD_P695\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'quakeward.v1.selection_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SCALINGMETHOD']._serialized_start=507
-  _globals['_SCALINGMETHOD']._serialized_end=650
+  _globals['_SCALINGMETHOD']._serialized_start=495
+  _globals['_SCALINGMETHOD']._serialized_end=638
   _globals['_TARGETSCALING']._serialized_start=47
-  _globals['_TARGETSCALING']._serialized_end=301
-  _globals['_SELECTIONLIMITS']._serialized_start=304
-  _globals['_SELECTIONLIMITS']._serialized_end=504
+  _globals['_TARGETSCALING']._serialized_end=297
+  _globals['_SELECTIONLIMITS']._serialized_start=300
+  _globals['_SELECTIONLIMITS']._serialized_end=492
 # @@protoc_insertion_point(module_scope)

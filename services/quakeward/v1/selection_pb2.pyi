@@ -56,7 +56,7 @@ class TargetScaling(_message.Message):
     PERIOD_S_FIELD_NUMBER: _builtins.int
     SHORTEST_PERIOD_S_FIELD_NUMBER: _builtins.int
     LONGEST_PERIOD_S_FIELD_NUMBER: _builtins.int
-    LEAST_MEAN_RATIO_FIELD_NUMBER: _builtins.int
+    MIN_MEAN_RATIO_FIELD_NUMBER: _builtins.int
     method: Global___ScalingMethod.ValueType
     """FIT unless given."""
     period_s: _builtins.float
@@ -64,7 +64,7 @@ class TargetScaling(_message.Message):
     shortest_period_s: _builtins.float
     """The range over which the match is judged: 0.2 to 2 times `period_s` unless given."""
     longest_period_s: _builtins.float
-    least_mean_ratio: _builtins.float
+    min_mean_ratio: _builtins.float
     """Raises the whole suite until its mean spectrum is nowhere in the range below this share of the target."""
     def __init__(
         self,
@@ -73,24 +73,24 @@ class TargetScaling(_message.Message):
         period_s: _builtins.float | None = ...,
         shortest_period_s: _builtins.float | None = ...,
         longest_period_s: _builtins.float | None = ...,
-        least_mean_ratio: _builtins.float | None = ...,
+        min_mean_ratio: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_least_mean_ratio", b"_least_mean_ratio", "_longest_period_s", b"_longest_period_s", "_period_s", b"_period_s", "_shortest_period_s", b"_shortest_period_s", "least_mean_ratio", b"least_mean_ratio", "longest_period_s", b"longest_period_s", "period_s", b"period_s", "shortest_period_s", b"shortest_period_s"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_longest_period_s", b"_longest_period_s", "_min_mean_ratio", b"_min_mean_ratio", "_period_s", b"_period_s", "_shortest_period_s", b"_shortest_period_s", "longest_period_s", b"longest_period_s", "min_mean_ratio", b"min_mean_ratio", "period_s", b"period_s", "shortest_period_s", b"shortest_period_s"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_least_mean_ratio", b"_least_mean_ratio", "_longest_period_s", b"_longest_period_s", "_period_s", b"_period_s", "_shortest_period_s", b"_shortest_period_s", "least_mean_ratio", b"least_mean_ratio", "longest_period_s", b"longest_period_s", "method", b"method", "period_s", b"period_s", "shortest_period_s", b"shortest_period_s"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_longest_period_s", b"_longest_period_s", "_min_mean_ratio", b"_min_mean_ratio", "_period_s", b"_period_s", "_shortest_period_s", b"_shortest_period_s", "longest_period_s", b"longest_period_s", "method", b"method", "min_mean_ratio", b"min_mean_ratio", "period_s", b"period_s", "shortest_period_s", b"shortest_period_s"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__least_mean_ratio: _TypeAlias = _typing.Literal["least_mean_ratio"]  # noqa: Y015
-    _WhichOneofArgType__least_mean_ratio: _TypeAlias = _typing.Literal["_least_mean_ratio", b"_least_mean_ratio"]  # noqa: Y015
     _WhichOneofReturnType__longest_period_s: _TypeAlias = _typing.Literal["longest_period_s"]  # noqa: Y015
     _WhichOneofArgType__longest_period_s: _TypeAlias = _typing.Literal["_longest_period_s", b"_longest_period_s"]  # noqa: Y015
+    _WhichOneofReturnType__min_mean_ratio: _TypeAlias = _typing.Literal["min_mean_ratio"]  # noqa: Y015
+    _WhichOneofArgType__min_mean_ratio: _TypeAlias = _typing.Literal["_min_mean_ratio", b"_min_mean_ratio"]  # noqa: Y015
     _WhichOneofReturnType__period_s: _TypeAlias = _typing.Literal["period_s"]  # noqa: Y015
     _WhichOneofArgType__period_s: _TypeAlias = _typing.Literal["_period_s", b"_period_s"]  # noqa: Y015
     _WhichOneofReturnType__shortest_period_s: _TypeAlias = _typing.Literal["shortest_period_s"]  # noqa: Y015
     _WhichOneofArgType__shortest_period_s: _TypeAlias = _typing.Literal["_shortest_period_s", b"_shortest_period_s"]  # noqa: Y015
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__least_mean_ratio) -> _WhichOneofReturnType__least_mean_ratio | None: ...
-    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__longest_period_s) -> _WhichOneofReturnType__longest_period_s | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_mean_ratio) -> _WhichOneofReturnType__min_mean_ratio | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__period_s) -> _WhichOneofReturnType__period_s | None: ...
     @_typing.overload
@@ -105,37 +105,37 @@ class SelectionLimits(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     COUNT_FIELD_NUMBER: _builtins.int
-    LEAST_SCALE_FACTOR_FIELD_NUMBER: _builtins.int
-    MOST_SCALE_FACTOR_FIELD_NUMBER: _builtins.int
-    MOST_PER_EARTHQUAKE_FIELD_NUMBER: _builtins.int
+    MIN_SCALE_FACTOR_FIELD_NUMBER: _builtins.int
+    MAX_SCALE_FACTOR_FIELD_NUMBER: _builtins.int
+    MAX_PER_EARTHQUAKE_FIELD_NUMBER: _builtins.int
     count: _builtins.int
-    least_scale_factor: _builtins.float
+    min_scale_factor: _builtins.float
     """0.25 and 4 unless given."""
-    most_scale_factor: _builtins.float
-    most_per_earthquake: _builtins.int
+    max_scale_factor: _builtins.float
+    max_per_earthquake: _builtins.int
     def __init__(
         self,
         *,
         count: _builtins.int = ...,
-        least_scale_factor: _builtins.float | None = ...,
-        most_scale_factor: _builtins.float | None = ...,
-        most_per_earthquake: _builtins.int | None = ...,
+        min_scale_factor: _builtins.float | None = ...,
+        max_scale_factor: _builtins.float | None = ...,
+        max_per_earthquake: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_least_scale_factor", b"_least_scale_factor", "_most_per_earthquake", b"_most_per_earthquake", "_most_scale_factor", b"_most_scale_factor", "least_scale_factor", b"least_scale_factor", "most_per_earthquake", b"most_per_earthquake", "most_scale_factor", b"most_scale_factor"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_per_earthquake", b"_max_per_earthquake", "_max_scale_factor", b"_max_scale_factor", "_min_scale_factor", b"_min_scale_factor", "max_per_earthquake", b"max_per_earthquake", "max_scale_factor", b"max_scale_factor", "min_scale_factor", b"min_scale_factor"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_least_scale_factor", b"_least_scale_factor", "_most_per_earthquake", b"_most_per_earthquake", "_most_scale_factor", b"_most_scale_factor", "count", b"count", "least_scale_factor", b"least_scale_factor", "most_per_earthquake", b"most_per_earthquake", "most_scale_factor", b"most_scale_factor"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_per_earthquake", b"_max_per_earthquake", "_max_scale_factor", b"_max_scale_factor", "_min_scale_factor", b"_min_scale_factor", "count", b"count", "max_per_earthquake", b"max_per_earthquake", "max_scale_factor", b"max_scale_factor", "min_scale_factor", b"min_scale_factor"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__least_scale_factor: _TypeAlias = _typing.Literal["least_scale_factor"]  # noqa: Y015
-    _WhichOneofArgType__least_scale_factor: _TypeAlias = _typing.Literal["_least_scale_factor", b"_least_scale_factor"]  # noqa: Y015
-    _WhichOneofReturnType__most_per_earthquake: _TypeAlias = _typing.Literal["most_per_earthquake"]  # noqa: Y015
-    _WhichOneofArgType__most_per_earthquake: _TypeAlias = _typing.Literal["_most_per_earthquake", b"_most_per_earthquake"]  # noqa: Y015
-    _WhichOneofReturnType__most_scale_factor: _TypeAlias = _typing.Literal["most_scale_factor"]  # noqa: Y015
-    _WhichOneofArgType__most_scale_factor: _TypeAlias = _typing.Literal["_most_scale_factor", b"_most_scale_factor"]  # noqa: Y015
+    _WhichOneofReturnType__max_per_earthquake: _TypeAlias = _typing.Literal["max_per_earthquake"]  # noqa: Y015
+    _WhichOneofArgType__max_per_earthquake: _TypeAlias = _typing.Literal["_max_per_earthquake", b"_max_per_earthquake"]  # noqa: Y015
+    _WhichOneofReturnType__max_scale_factor: _TypeAlias = _typing.Literal["max_scale_factor"]  # noqa: Y015
+    _WhichOneofArgType__max_scale_factor: _TypeAlias = _typing.Literal["_max_scale_factor", b"_max_scale_factor"]  # noqa: Y015
+    _WhichOneofReturnType__min_scale_factor: _TypeAlias = _typing.Literal["min_scale_factor"]  # noqa: Y015
+    _WhichOneofArgType__min_scale_factor: _TypeAlias = _typing.Literal["_min_scale_factor", b"_min_scale_factor"]  # noqa: Y015
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__least_scale_factor) -> _WhichOneofReturnType__least_scale_factor | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_per_earthquake) -> _WhichOneofReturnType__max_per_earthquake | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__most_per_earthquake) -> _WhichOneofReturnType__most_per_earthquake | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_scale_factor) -> _WhichOneofReturnType__max_scale_factor | None: ...
     @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__most_scale_factor) -> _WhichOneofReturnType__most_scale_factor | None: ...
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_scale_factor) -> _WhichOneofReturnType__min_scale_factor | None: ...
 
 Global___SelectionLimits: _TypeAlias = SelectionLimits  # noqa: Y015

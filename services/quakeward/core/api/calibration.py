@@ -120,7 +120,7 @@ class RunCalibrationRequest(AnalysisRequest):
 
     target_model: Model | None = None
     target_curve: TargetCurve | None = None
-    measured_modes: Annotated[tuple[MeasuredMode, ...], Field(max_length=60)] = ()
+    modes: Annotated[tuple[MeasuredMode, ...], Field(max_length=60)] = ()
     vary: Annotated[tuple[VariedKeys, ...], Field(min_length=1, max_length=MOST_PARAMETERS)]
     push: Push = Push()
     drift_weight: _Weight = 0.3
@@ -207,8 +207,8 @@ class FragilityShift(Schema):
     """`probability_change` is the greatest at any intensity, after less before."""
 
     state: str
-    median_before: float | None = None
-    median_after: float | None = None
+    median_before_g: float | None = None
+    median_after_g: float | None = None
     probability_change: float | None = None
 
 

@@ -71,11 +71,11 @@ class PredictCapacityRequest(Schema):
 
 
 class CapacityPrediction(Schema):
-    """`network` has its version. `analysis` is there if the prediction was to be verified."""
+    """`network` has its version. `verified` is there if the prediction was to be verified."""
 
     network: str
     results_table: str
-    analysis: SurveyAnalysisResult | None = None
+    verified: SurveyAnalysisResult | None = None
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     provenance: Provenance

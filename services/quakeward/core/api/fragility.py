@@ -119,8 +119,8 @@ class FragilityCurve(Schema):
     drift: float | None = None
     median: float | None = None
     beta: float | None = None
-    beta_modelling: float | None = None
-    beta_total: float | None = None
+    modelling_beta: float | None = None
+    total_beta: float | None = None
     explanation: str = ""
     median_interval: Interval | None = None
     beta_interval: Interval | None = None
@@ -128,15 +128,15 @@ class FragilityCurve(Schema):
     observed: Points = Points()
     crossings: tuple[Crossing, ...] = ()
     sd_m: float | None = None
-    beta_surrogate: float | None = None
+    surrogate_beta: float | None = None
 
     def probability(self, intensity: float) -> float:
         """Of reaching the state, with the total dispersion."""
-        if self.median is None or self.beta_total is None:
+        if self.median is None or self.total_beta is None:
             raise InputError(f"{self.state} has no curve", self.explanation)
         if intensity <= 0:
             return 0.0
-        return 0.5 * math.erfc(-math.log(intensity / self.median) / (self.beta_total * math.sqrt(2)))
+        return 0.5 * math.erfc(-math.log(intensity / self.median) / (self.total_beta * math.sqrt(2)))
 
 
 class DamageRow(Schema):

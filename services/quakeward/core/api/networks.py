@@ -53,18 +53,18 @@ class Parity(Schema):
     """A sample of held-out cases."""
 
     output: str
-    true: tuple[float, ...]
+    actual: tuple[float, ...]
     predicted: tuple[float, ...]
 
 
 class NetworkCard(Schema):
-    """`weights` and `databank` name artefacts. `data`, `split` and `limits` are sentences."""
+    """`weights` and `databank_table` name artefacts. `data`, `split` and `limits` are sentences."""
 
     name: str
     version: str = ""
     predicts: NetworkKind
     weights: str = ""
-    databank: str = ""
+    databank_table: str = ""
     analyses: int
     seed: int = 0
     data: tuple[str, ...] = ()

@@ -115,7 +115,7 @@ class RunRetrofitRequest(AnalysisRequest):
     generations: Annotated[int, Field(ge=1, le=500)] | None = None
     seed: Seed = 0
     trade_off: StrictBool = True
-    spot_checks: Annotated[int, Field(ge=0, le=100)] = 3
+    opensees_checks: Annotated[int, Field(ge=0, le=100)] = 3
 
     @property
     def limits(self) -> tuple[LimitState, ...]:
@@ -263,7 +263,7 @@ class RetrofitResult(Schema):
     saving: float | None = None
     front: tuple[DamperLayout, ...] = ()
     uniform_layouts: tuple[DamperLayout, ...] = ()
-    spot_checks: tuple[SpotCheck, ...] = ()
+    checks: tuple[SpotCheck, ...] = ()
     designs_tried: int
     outcomes: Outcomes
     assumptions: tuple[str, ...] = ()

@@ -30,8 +30,8 @@ class RunScreeningRequest(Schema):
     hazard: Hazard
     records: Records
     max_distance_km: Positive = DEFAULT_DISTANCE_KM
-    class_capacities: tuple[ClassCapacity, ...] = ()
-    code_eras: tuple[CodeEra, ...] = ()
+    capacity_curves: tuple[ClassCapacity, ...] = ()
+    code_years: tuple[CodeEra, ...] = ()
     hysteresis: ClassHysteresis = "degrading"
     network: str = DEFAULT_NETWORK
     # Hazus's dispersion of a damage state's threshold, and its shares of the cost of complete damage.

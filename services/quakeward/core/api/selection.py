@@ -21,14 +21,14 @@ class TargetScaling(Schema):
 
     "pga" and "sa" meet the target at zero period and at `period_s`. "fit" minimises the squared log error
     over the range. "p695" normalises by PGV, then brings the suite's median to the target at `period_s`.
-    `least_mean_ratio` raises the whole suite until its mean is nowhere below that share of the target.
+    `min_mean_ratio` raises the whole suite until its mean is nowhere below that share of the target.
     """
 
     method: ScalingMethod = "fit"
     period_s: _Period | None = None
     shortest_period_s: _Period | None = None
     longest_period_s: _Period | None = None
-    least_mean_ratio: Annotated[Positive, Field(le=2)] | None = None
+    min_mean_ratio: Annotated[Positive, Field(le=2)] | None = None
 
     @model_validator(mode="after")
     def _has_its_periods(self) -> Self:
@@ -52,18 +52,18 @@ class SelectionLimits(Schema):
     """A recording gives at most one record."""
 
     count: _Count
-    least_scale_factor: Positive = USUAL_FACTORS[0]
-    most_scale_factor: Positive = USUAL_FACTORS[1]
-    most_per_earthquake: _Count | None = None
+    min_scale_factor: Positive = USUAL_FACTORS[0]
+    max_scale_factor: Positive = USUAL_FACTORS[1]
+    max_per_earthquake: _Count | None = None
 
     @model_validator(mode="after")
     def _factors_in_order(self) -> Self:
-        if self.least_scale_factor > self.most_scale_factor:
+        if self.min_scale_factor > self.max_scale_factor:
             raise InvalidValueError(
-                f"the least scale factor, {self.least_scale_factor:g}, is above the most, "
-                f"{self.most_scale_factor:g}",
+                f"the least scale factor, {self.min_scale_factor:g}, is above the most, "
+                f"{self.max_scale_factor:g}",
                 "Give both, the lower first.",
-                "least_scale_factor",
+                "min_scale_factor",
             )
         return self
 

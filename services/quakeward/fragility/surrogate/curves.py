@@ -120,7 +120,7 @@ def spectrum_curves(
         else:
             # What the spectrum leaves unexplained is part of the scatter too, and must not count twice.
             beta = math.sqrt(max(scatter**2 - error**2, 0.0))
-            fields |= {"median": median, "beta": beta, "beta_modelling": fit.modelling_beta}
-            fields |= {"beta_surrogate": error, "beta_total": math.hypot(beta, error, fit.modelling_beta)}
+            fields |= {"median": median, "beta": beta, "modelling_beta": fit.modelling_beta}
+            fields |= {"surrogate_beta": error, "total_beta": math.hypot(beta, error, fit.modelling_beta)}
         curves.append(FragilityCurve(**fields))
     return curves

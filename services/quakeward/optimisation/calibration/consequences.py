@@ -13,15 +13,18 @@ _ENDED = ("ok", "collapsed")
 
 def fragility_shift(before: FragilityCurve, after: FragilityCurve) -> FragilityShift:
     change = None
-    if before.median and after.median and before.beta_total and after.beta_total:
+    if before.median and after.median and before.total_beta and after.total_beta:
         spread = 4 * np.linspace(-1, 1, 401)
         levels = np.append(
-            before.median * np.exp(spread * before.beta_total),
-            after.median * np.exp(spread * after.beta_total),
+            before.median * np.exp(spread * before.total_beta),
+            after.median * np.exp(spread * after.total_beta),
         )
         change = max((after.probability(g) - before.probability(g) for g in levels.tolist()), key=abs)
     return FragilityShift(
-        state=before.state, median_before=before.median, median_after=after.median, probability_change=change
+        state=before.state,
+        median_before_g=before.median,
+        median_after_g=after.median,
+        probability_change=change,
     )
 
 

@@ -111,7 +111,7 @@ def of_measurements(
 
 
 def _refusal(cause: str, remedy: str) -> InputError:
-    return InputError(cause, remedy, place="measured_modes")
+    return InputError(cause, remedy, place="modes")
 
 
 def mac_matrix(modes: Sequence[TargetMode], table: PushoverTable) -> list[list[float]]:

@@ -194,7 +194,7 @@ async def _target(
     job: Job, request: RunCalibrationRequest, modal: ModalResult
 ) -> tuple[Target, PushoverResult | None]:
     model, detailed, pushed, pushover = request.model, request.target_model, request.push.direction, None
-    modes = correlation.of_measurements(request.measured_modes, model, modal.modes, pushed)
+    modes = correlation.of_measurements(request.modes, model, modal.modes, pushed)
     if detailed:
         own = _for_target(request)
         try:

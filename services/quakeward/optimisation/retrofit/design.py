@@ -94,7 +94,7 @@ async def design_retrofit(request: RunRetrofitRequest, analyses: Analyses) -> Re
         saving=1 - placed.total(sizes) / yardstick if yardstick else None,
         front=[appraiser.layout(each) for each in front],
         uniform_layouts=[appraiser.layout(each) for each in ladder],
-        spot_checks=checks,
+        checks=checks,
         designs_tried=appraiser.designs_tried,
         outcomes=outcomes,
         provenance=analyses.provenance(),
@@ -135,9 +135,9 @@ async def _spot_checks(
     request: RunRetrofitRequest, analyses: Analyses, model: Model, after: FragilityResult
 ) -> tuple[Sequence[SpotCheck], list[str]]:
     """The checks, and any warning. The design is not lost for want of OpenSees."""
-    if not request.spot_checks or (after.study and after.study.engine == "opensees"):
+    if not request.opensees_checks or (after.study and after.study.engine == "opensees"):
         return (), []
     try:
-        return await spot_checks(analyses, model, after, request.records, request.spot_checks), []
+        return await spot_checks(analyses, model, after, request.records, request.opensees_checks), []
     except InputError as error:
         return (), [f"The design was not checked in OpenSees: {error.problems[0].cause}."]

@@ -63,7 +63,7 @@ def warnings(request: RunRetrofitRequest, result: RetrofitResult, first: FirstEs
             "system: check the columns, floors and foundations that must carry it."
         )
     found += _of_demands(result)
-    if differing := [check.record for check in result.spot_checks if not check.agrees]:
+    if differing := [check.record for check in result.checks if not check.agrees]:
         found.append(
             f"OpenSees did not confirm the peak drift to {spot_check.TOLERANCE:.0%} under "
             f"{', '.join(differing)}. Look at the spot check before using this design."

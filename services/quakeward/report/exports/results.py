@@ -73,12 +73,12 @@ def _fitted(curves: object, file: str, warn: Callable[[str], None]) -> list[tupl
     """Each state that has a curve, with its median and total dispersion."""
     fitted = []
     for curve in parse(tuple[FragilityCurve, ...], curves, file=file):
-        if curve.median is None or curve.beta_total is None:
+        if curve.median is None or curve.total_beta is None:
             warn(f"{file} has no curve for {curve.state}, so the export lacks that state.")
-        elif 1e-6 < curve.median < 1e6 and 0 <= curve.beta_total <= _MOST_BETA:
-            fitted.append((curve.state, curve.median, curve.beta_total))
+        elif 1e-6 < curve.median < 1e6 and 0 <= curve.total_beta <= _MOST_BETA:
+            fitted.append((curve.state, curve.median, curve.total_beta))
         else:
-            cause = f"a median of {curve.median:g} g with a dispersion of {curve.beta_total:g} is no curve"
+            cause = f"a median of {curve.median:g} g with a dispersion of {curve.total_beta:g} is no curve"
             raise InputError(cause, "Check the fit.", file=file, place=curve.state)
     if not fitted:
         raise InputError("no state has a curve", "The result's explanations say why.", file=file)

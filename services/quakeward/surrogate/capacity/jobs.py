@@ -64,7 +64,7 @@ async def train(job: Job, request: TrainCapacityNetworkRequest) -> CapacityTrain
         described = NetworkCard(
             name=request.name,
             predicts="capacity",
-            databank=job.artefacts.put(to_parquet(stock, results), DATABANK, job.provenance()),
+            databank_table=job.artefacts.put(to_parquet(stock, results), DATABANK, job.provenance()),
             analyses=len(surveys),
             seed=request.seed,
             data=data,
@@ -132,7 +132,7 @@ async def predict(job: Job, request: PredictCapacityRequest) -> CapacityPredicti
     return CapacityPrediction(
         network=network,
         results_table=table,
-        analysis=analysis,
+        verified=analysis,
         assumptions=card.LIMITS,
         warnings=[*warnings, *(analysis.warnings if analysis else ())],
         provenance=job.provenance(),

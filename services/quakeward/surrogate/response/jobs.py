@@ -73,7 +73,7 @@ async def train(job: Job, request: TrainResponseNetworkRequest) -> ResponseTrain
         draft = NetworkCard(
             name=request.name,
             predicts="response",
-            databank=stored,
+            databank_table=stored,
             analyses=bank.displacement_m.size,
             seed=request.seed,
             data=card.data_sentences(bank),
