@@ -94,7 +94,7 @@ class Assessment:
         if best[outputs.effective_mass(direction)][row] < LEAST_MASS_SHARE * best["mass_t"][row]:
             notes.append("small effective mass")
         if self.verified and results.stands[row] != self.verified.stands[row]:
-            notes.append(f"by analysis: {self.buildings[row]['analysis']['status'].replace('_', ' ')}")
+            notes.append(f"by analysis: {self.buildings[row]['verified']['status'].replace('_', ' ')}")
         return "; ".join(notes)
 
     def overview(self, most: int | None = None) -> Table:
