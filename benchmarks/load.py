@@ -3,12 +3,13 @@
 LOAD_FRACTION=0.1 makes each part a tenth as large, to try it out.
 """
 
+import multiprocessing
 import os
 import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,10 +19,14 @@ import psutil
 
 import quakeward
 from benchmarks.measure import EXAMPLES, Row, duration
+from quakeward.analysis.opensees.engine import OpenSeesEngine
+from quakeward.core.motion import Shaking
+from quakeward.records.p695 import load_suite
 
 FRACTION = float(os.environ.get("LOAD_FRACTION", 1))
 CLIENTS, JOBS_EACH = max(round(50 * FRACTION), 2), 20
 OPENSEES_RECORDS, BATCHES = max(round(44 * FRACTION), 4), max(round(400 * FRACTION), 20)
+MODEL, SCALES = EXAMPLES / "storeys-3.toml", [0.25, 0.5, 0.75, 1.0, 1.25, 1.5]
 _LONGEST_JOB_S = 600
 
 
@@ -29,6 +34,7 @@ def run() -> Iterator[Row]:
     sys.path.insert(0, str(EXAMPLES.parent / "tests"))
     from institution import Institution
 
+    yield _bare_speed_up()
     with (
         tempfile.TemporaryDirectory() as folder,
         Institution(Path(folder), ("records", "analysis"), workers=2) as whole,
@@ -62,25 +68,44 @@ def _total(processes: Sequence[psutil.Process], measure: Any) -> float:
 
 
 def _speed_up(whole: Any) -> Row:
-    """Each run is in a new project, so that none is answered from the store."""
-    model, options = EXAMPLES / "storeys-3.toml", quakeward.AnalysisOptions(engine="opensees")
+    """Each job is in a new project, so that none is answered from the store."""
+    options = quakeward.AnalysisOptions(engine="opensees")
 
     def timed(project: str, count: int) -> tuple[float, Any]:
         with whole.connect(project) as client:
             records, start = client.records("p695-far-field")[:count], time.perf_counter()
-            runs = client.history(model, records, scales=[0.5, 1.0, 1.5], options=options).runs
+            runs = client.history(MODEL, records, scales=SCALES, options=options).runs
         return time.perf_counter() - start, runs
 
     timed("warm-one", 1)
     one, expected = timed("one", OPENSEES_RECORDS)
     whole.start(workers=2)
-    timed("warm-two", min(OPENSEES_RECORDS, 12))
+    timed("warm-two", min(OPENSEES_RECORDS, 8))
     two, runs = timed("two", OPENSEES_RECORDS)
     if runs != expected:
         raise SystemExit("Two workers gave other results than one.")
     measured = f"{one / two:.2f} times ({one:.1f} s against {two:.1f} s)"
     return Row(
         f"From one Ray worker to two, {len(runs)} OpenSees runs", measured, "1.7 times", one / two >= 1.7
+    )
+
+
+def _bare_run(record: int) -> None:
+    shaking = Shaking(load_suite("p695-far-field")[record].motion)
+    OpenSeesEngine().histories(quakeward.load_model(MODEL), shaking, np.array(SCALES[::2]), None)
+
+
+def _bare_speed_up() -> Row:
+    """The most that this machine's second core can give."""
+    seconds = []
+    for count in (1, 2):
+        with ProcessPoolExecutor(count, multiprocessing.get_context("spawn")) as processes:
+            list(processes.map(_bare_run, range(4)))
+            start = time.perf_counter()
+            list(processes.map(_bare_run, range(OPENSEES_RECORDS)))
+            seconds.append(time.perf_counter() - start)
+    return Row(
+        "From one bare OpenSees process to two, with no services", f"{seconds[0] / seconds[1]:.2f} times"
     )
 
 
@@ -131,19 +156,19 @@ def _cost_of_a_batch(whole: Any) -> Iterator[Row]:
     """Processor time outside the workers. A part that spends t on a batch of T can feed T / t workers."""
     with whole.connect("batches") as client:
         records = client.records("p695-far-field")
-        client.ensemble_sweep([EXAMPLES / "storeys-3.toml"], records, scales=[1.0] * 8)  # loads the libraries
+        client.ensemble_sweep([MODEL], records, scales=[1.0] * 8)  # loads the libraries
         parts = _parts(whole)
 
         def spent() -> dict[str, float]:
             return {name: _total(each, lambda p: sum(p.cpu_times()[:2])) for name, each in parts.items()}
 
         # Long enough to be cut into full batches. Idle servers also spend, so their rate is taken off.
-        scales = np.linspace(0.2, 2, 10 * BATCHES).tolist()
+        scales = np.linspace(0.2, 2, 20 * BATCHES).tolist()
         before = spent()
         time.sleep(5)
         idle = {name: (value - before[name]) / 5 for name, value in spent().items()}
         before, start = spent(), time.perf_counter()
-        job = client.start_ensemble_sweep([EXAMPLES / "storeys-3.toml"], records, scales=scales)
+        job = client.start_ensemble_sweep([MODEL], records, scales=scales)
         batches = max(status.total for status in job.watch())
         seconds, after = time.perf_counter() - start, spent()
         job.result()

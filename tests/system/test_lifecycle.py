@@ -47,7 +47,7 @@ def test_two_commands_at_once_share_a_home(tmp_path):
 
 
 def test_a_killed_job_resumes_from_its_stored_batches(tmp_path, client):
-    job = *JOB, "--method", "stripes", "--levels", "0.1:4:600", "--home", tmp_path
+    job = *JOB, "--method", "stripes", "--levels", "0.1:4:1200", "--home", tmp_path
     command, answers = start(*job), tmp_path / "store/projects/default/answers"
     until(lambda: len(list(answers.glob("[!.]*"))) >= 4)  # the suite, the modes and two batches
     command.kill()
@@ -56,7 +56,7 @@ def test_a_killed_job_resumes_from_its_stored_batches(tmp_path, client):
     resumed = quakeward_json(*job)
     assert {path: path.stat().st_ino for path in kept} == kept
     assert len(list(answers.iterdir())) > len(kept) + 2
-    levels = [float(f"{0.1 + 3.9 * step / 599:.12g}") for step in range(600)]
+    levels = [float(f"{0.1 + 3.9 * step / 1199:.12g}") for step in range(1200)]
     whole = client.fragility(MODEL, "p695-far-field", method="stripes", levels_g=levels)
     assert resumed["study"]["runs_table"] == whole.study.runs_table
 

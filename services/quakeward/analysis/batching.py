@@ -8,10 +8,14 @@ from collections.abc import Sequence
 
 from quakeward.core.api.analysis import ByFactors, Scaling, ToLevels
 
-_LONGEST_BATCH_S, _SHORTEST_BATCH_S = 1.0, 0.05
-_BATCHES_IN_A_SMALL_JOB = 8
+_LONGEST_BATCH_S, _SHORTEST_BATCH_S = 1.0, 0.08
 
 Cut = list[tuple[int, Scaling]]
+
+
+def batch_seconds(job_seconds: float, batches: int) -> float:
+    """Long enough to be worth sending, and short enough to cancel. Between those, the job gets `batches`."""
+    return min(max(job_seconds / batches, _SHORTEST_BATCH_S), _LONGEST_BATCH_S)
 
 
 def cut(scaling: Scaling, seconds_per_run: Sequence[float], at_once: int) -> list[Cut]:
@@ -21,7 +25,7 @@ def cut(scaling: Scaling, seconds_per_run: Sequence[float], at_once: int) -> lis
         return seconds_per_run[record] * math.ceil(part.runs_per_record / at_once) * at_once
 
     total = sum(cost(record, scaling) for record in range(len(seconds_per_run)))
-    target = min(max(total / _BATCHES_IN_A_SMALL_JOB, _SHORTEST_BATCH_S), _LONGEST_BATCH_S)
+    target = batch_seconds(total, 16)
     batches: list[Cut] = []
     filled = math.inf
     for record, seconds in enumerate(seconds_per_run):

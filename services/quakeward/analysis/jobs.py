@@ -207,7 +207,7 @@ def _plan(analysis: _Analysis, records: Sequence[Record], scaling: Scaling) -> l
         motion = analysis.job.artefacts.get_motion(record.waveform)
         cost = partial(engine.seconds_per_run, analysis.model, motion.points, motion.dt_s)
         costs.append(cost(step))
-        coarse |= costs[-1] < cost(None)  # cost goes with the number of steps
+        coarse |= step is not None and costs[-1] < cost(None)  # cost goes with the number of steps
     if coarse:
         analysis.warnings.append(
             f"A time step of {step:g} s is longer than this model's periods call for, "

@@ -3,6 +3,7 @@
 This goes through buffers because PyArrow's own conversions import pandas, which takes half a second.
 """
 
+import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -48,16 +49,27 @@ def write_parquet(columns: Mapping[str, Any], notes: str = "") -> bytes:
         list(columns.values()), names=list(columns), metadata={"quakeward": notes} if notes else None
     )
     repeated = [name for name, column in columns.items() if column.type == pa.int32() or _is_coded(column)]
-    sink = pa.BufferOutputStream()
+    sink = io.BytesIO()
     # Measured values do not compress, and trying takes longer than the analyses did.
-    pq.write_table(table, sink, compression="none", use_dictionary=repeated)
-    return bytes(sink.getvalue().to_pybytes())
+    pq.write_table(
+        table,
+        sink,
+        compression="none",
+        use_dictionary=repeated,
+        write_statistics=False,
+        write_batch_size=1 << 14,
+    )
+    return sink.getvalue()
 
 
-def read_parquet(data: bytes) -> dict[str, Any]:
-    """Arrow arrays, by name."""
-    table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False).unify_dictionaries()
-    return {name: table[name].combine_chunks() for name in table.column_names}
+def read_parquet(data: bytes, names: Sequence[str] | None = None) -> dict[str, Any]:
+    """Arrow arrays, by name: those named, or all."""
+    table = pq.ParquetFile(pa.BufferReader(data)).read(names, use_threads=False).unify_dictionaries()
+    # Combining copies, even where there is one chunk.
+    return {
+        name: column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+        for name, column in zip(table.column_names, table.columns, strict=True)
+    }
 
 
 def read_notes(data: bytes) -> str:

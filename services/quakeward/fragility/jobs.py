@@ -253,6 +253,5 @@ async def _sweep(
     )
     sweep = await job.ask("analysis", asked, SweepResult)
     job.repeatable &= not sweep.outcomes.by_chance
-    return sweep, await asyncio.to_thread(
-        lambda: RunTable.from_parquet(job.artefacts.get(sweep.runs_table, RUNS))
-    )
+    data = await asyncio.to_thread(job.artefacts.get, sweep.runs_table, RUNS)
+    return sweep, await asyncio.to_thread(RunTable.from_parquet, data, ("scale", "intensity_g", "peak_drift"))

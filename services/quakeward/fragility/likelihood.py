@@ -37,8 +37,10 @@ def _solve(lower: Floats, upper: Floats, weights: Floats, included: Flags) -> Es
     solvable = included.any(axis=1)
     log_median, beta = np.full(included.shape, np.nan), np.full(included.shape, np.nan)
     if solvable.any():
+        weights = (weights * included[..., None])[solvable]
+        used = weights.any(axis=(0, 1))
         with np.errstate(all="ignore"):
-            slope, offset, converged = _newton(lower, upper, (weights * included[..., None])[solvable])
+            slope, offset, converged = _newton(lower[:, used], upper[:, used], weights[..., used])
         sound = (converged & (slope > 1 / LARGEST_BETA))[:, None] & included[solvable]
         slope = np.where(sound, slope[:, None], np.nan)
         log_median[solvable], beta[solvable] = offset / slope, 1 / slope
@@ -65,6 +67,10 @@ def _newton(lower: Floats, upper: Floats, weights: Floats) -> tuple[Floats, Floa
     centre = np.where(np.isfinite(lower), low, high)
     slope = np.ones(len(weights))
     offset = np.nan_to_num(total(centre) / weights.sum(axis=2))
+    if len(weights) > 1:  # resamples differ little, so each starts from the fit to them all
+        pooled_slope, pooled_offset, found = _newton(lower, upper, weights.sum(axis=0)[None])
+        if found[0] and pooled_slope[0] > 0:
+            slope[:], offset[:] = pooled_slope, pooled_offset
     z_low, z_high, each, best = evaluate(slope, offset)
     for _ in range(_ITERATIONS):
         # Densities at the bounds over the probability between them, then the derivatives in z.

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -21,9 +22,7 @@ _CHOSEN_LEVELS = 20
 
 @dataclass(frozen=True, eq=False)
 class Stripes:
-    """Counts of runs, shaped (records, states, levels). A user's table has one "record" that holds them
-    all.
-    """
+    """Counts of runs, shaped (records, states, levels). A user's table is all one "record"."""
 
     states: Sequence[str]
     levels_g: Floats
@@ -33,16 +32,15 @@ class Stripes:
 
     @classmethod
     def from_runs(cls, runs: RunTable, limits: Sequence[LimitState]) -> Self:
-        levels, level = np.unique(runs["intensity_g"], return_inverse=True)
+        levels = np.unique(runs["intensity_g"])
         shape = int(runs.record.max()) + 1, len(levels)
-        cell = runs.record * len(levels) + level
-        counts = np.array(
-            [
-                [np.bincount(cell, flags, shape[0] * shape[1]).reshape(shape) for flags in outcome]
-                for outcome in (exceedance(runs.status, runs["peak_drift"], limit.drift) for limit in limits)
-            ]
-        )
-        reached, below = counts.transpose(1, 2, 0, 3)
+        cell = runs.record * len(levels) + np.searchsorted(levels, runs["intensity_g"])
+        reached, below = counts = np.empty((2, shape[0], len(limits), shape[1]))
+        for state, limit in enumerate(limits):
+            for count, flags in zip(
+                counts, exceedance(runs.status, runs["peak_drift"], limit.drift), strict=True
+            ):
+                count[:, state] = np.bincount(cell, flags, shape[0] * shape[1]).reshape(shape)
         return cls([limit.name for limit in limits], levels, reached, below, by_record=True)
 
     @classmethod
@@ -66,7 +64,7 @@ class Stripes:
         return _estimate(self.levels_g, self.reached.sum(axis=0)[None], self.below.sum(axis=0)[None], joint)
 
     def refit(self, joint: bool, resamples: int, random: np.random.Generator) -> Estimates:
-        levels, reached, below = self._pooled()
+        levels, reached, below = self._pooled
         if self.by_record:
             drawn = draws(len(reached), resamples, random)
             return _estimate(levels, np.tensordot(drawn, reached, 1), np.tensordot(drawn, below, 1), joint)
@@ -110,12 +108,13 @@ class Stripes:
         return f"{TOO_FLAT} Check the data, or spread the levels more widely."
 
     def observed(self, state: int) -> Points:
-        levels, reached, below = self._pooled()
+        levels, reached, below = self._pooled
         count, total = reached[:, state].sum(axis=0), (reached + below)[:, state].sum(axis=0)
         return Points(
             intensities=levels[total > 0].tolist(), fractions=(count[total > 0] / total[total > 0]).tolist()
         )
 
+    @cached_property
     def _pooled(self) -> tuple[Floats, Floats, Floats]:
         if len(self.levels_g) <= MOST_POOLED_LEVELS:
             return self.levels_g, self.reached, self.below

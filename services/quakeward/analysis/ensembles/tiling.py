@@ -8,12 +8,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from quakeward.analysis.batching import batch_seconds
 from quakeward.analysis.engines import choose
 from quakeward.core.api.analysis import EngineName
 from quakeward.core.models import Frame, Model, Oscillator
 from quakeward.core.models.hysteresis import Degrading
 
-_LONGEST_BATCH_S, _SHORTEST_BATCH_S, _BATCHES_IN_A_SMALL_JOB = 1.5, 0.05, 8
 # Below this many runs at a time, the kernels for oscillators and storey models wait on Python.
 _RUNS_IN_A_CALL = 1024
 # Only a few assembled frames are kept, and a batch returns to each under every record.
@@ -40,7 +40,7 @@ def tiles(
             engine, engine == "native" and not isinstance(model, Frame), len(model.storey_heights_m)
         ].append(index)
         costs.append(runs * _seconds_per_run(model) * (1 if engine == "native" else _OPENSEES_IS_SLOWER_BY))
-    target = min(max(sum(costs) * records / _BATCHES_IN_A_SMALL_JOB, _SHORTEST_BATCH_S), _LONGEST_BATCH_S)
+    target = batch_seconds(sum(costs) * records, 8)
 
     found = []
     for (engine, in_lanes, _), indices in kinds.items():
@@ -63,8 +63,8 @@ def _seconds_per_run(model: Model) -> float:
     storeys = len(model.storey_heights_m)
     if isinstance(model, Frame):
         lines = (len(model.grid.x_spans_m) + 1) * (len(model.grid.y_spans_m) + 1)
-        return float(2e-5 * (storeys * lines * (4 if model.is_3d else 2)) ** 1.4)
+        return float(1.5e-5 * (storeys * lines * (4 if model.is_3d else 2)) ** 1.4)
     if isinstance(model, Oscillator):
-        plain = not model.damper_yield_kn and not isinstance(model.hysteresis, Degrading)
-        return (8e-6 if plain else 7e-5) * max(0.7 / model.period_s, 1)
-    return 1e-4 * storeys
+        bare = 2.5e-5 if isinstance(model.hysteresis, Degrading) else 6e-6
+        return (5e-5 if model.damper_yield_kn else bare) * max(0.7 / model.period_s, 1)
+    return 5e-5 * storeys

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 
+from quakeward.analysis.batching import batch_seconds
 from quakeward.analysis.engines import choose
 from quakeward.core.api.analysis import EngineName
 from quakeward.core.api.ensemble_pushovers import RunEnsemblePushoverRequest
 from quakeward.core.models import Frame, Model
 
-_LONGEST_BATCH_S, _SHORTEST_BATCH_S, _BATCHES_IN_A_SMALL_JOB = 1.5, 0.1, 4
 # Native pushovers are mostly Python. A job this long gains more from processes than their start costs.
 _WORTH_PROCESSES_S = 0.4
 _OPENSEES_IS_SLOWER_BY = 50
@@ -26,7 +26,7 @@ def cuts(request: RunEnsemblePushoverRequest) -> list[Cut]:
     engines = [choose(model, request.options.engine)[0] for model in request.models]
     costs = [_seconds(*each) for each in zip(request.models, engines, strict=True)] * copies
     engines *= copies
-    target = min(max(sum(costs) / _BATCHES_IN_A_SMALL_JOB, _SHORTEST_BATCH_S), _LONGEST_BATCH_S)
+    target = batch_seconds(sum(costs), 4)
     found = []
     for engine in dict.fromkeys(engines):
         rows = [row for row, own in enumerate(engines) if own == engine]
