@@ -1,7 +1,7 @@
 """Whole `fragility --method stripes` commands, against OpenSeesPy and against the bare kernels.
 
-All three use every core. OpenSeesPy's time is scaled up from two of the command's runs under each record, and is
-that of its `analyze` calls alone.
+All three use every core. OpenSeesPy's time is scaled up from two of the command's runs under each record,
+and is that of its `analyze` calls alone.
 """
 
 import json
@@ -30,7 +30,7 @@ SUITE, CORES = (
     "p695-far-field",
     len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count(),
 )
-# A collapse ends a native run early, which would flatter the figure. Up to this level, hardly any run has one.
+# A collapse ends a native run early, which would flatter the figure. Up to this level, hardly any has one.
 HIGHEST_G, MOST_COLLAPSES = 1.0, 0.001
 
 
