@@ -44,9 +44,9 @@ def client(tmp_path_factory):
 @pytest.fixture(scope="session")
 def opensees():
     """The OpenSees engine, in its worker processes."""
-    from quakeward.analysis.workers.isolation import IsolatedOpenSees, ProcessPool
+    from quakeward.analysis.workers.isolation import IsolatedOpenSees, opensees_pool
 
-    pool = ProcessPool()
+    pool = opensees_pool()
     yield IsolatedOpenSees(pool, 200, threading.Event())
     pool.close()
 

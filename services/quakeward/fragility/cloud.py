@@ -26,9 +26,7 @@ _REACH = 15.0  # how far, in ln(intensity), a percentile is looked for
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """One entry a run that has a drift. An `unfinished` one counts only for the states that it had
-    reached.
-    """
+    """One entry a run that has a drift. An `unfinished` one counts only for the states it had reached."""
 
     limits: Sequence[LimitState]
     record: Ints

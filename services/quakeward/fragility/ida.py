@@ -1,6 +1,4 @@
-"""Fragility from incremental dynamic analysis: each record gives the intensity at which a state is
-reached.
-"""
+"""Fragility from incremental dynamic analysis: each record gives the intensity that reaches a state."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -9,6 +9,7 @@ import numpy as np
 from quakeward.analysis.opensees.engine import OpenSeesEngine
 from quakeward.analysis.opensees.library import opensees
 from quakeward.analysis.portable import Portable, Waveforms
+from quakeward.analysis.workers.child_pool import READY
 from quakeward.core.capacity_curve import CapacityCurve, Push
 from quakeward.core.errors import InputError, Problem
 from quakeward.core.models import Model
@@ -59,7 +60,7 @@ def main() -> None:
     channel = channel_to_owner()
     with contextlib.suppress(InputError):  # the first call will report it
         opensees()
-    channel.send_bytes(b"ready")
+    channel.send_bytes(READY)
     with contextlib.suppress(EOFError):
         while True:
             channel.send_bytes(

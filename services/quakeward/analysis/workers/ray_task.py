@@ -6,14 +6,14 @@ import threading
 from pydantic import TypeAdapter
 
 from quakeward.analysis.work import Work
-from quakeward.analysis.workers.isolation import ProcessPool
+from quakeward.analysis.workers.isolation import opensees_pool
 from quakeward.analysis.workers.ray_driver import DONE, REFUSED
 from quakeward.analysis.workers.threads import perform_here
 from quakeward.core.errors import QuakewardError
 from quakeward.wire.statuses import to_status
 
 _WORK: TypeAdapter[Work] = TypeAdapter(Work)
-_POOL = ProcessPool()
+_POOL = opensees_pool()
 # A cluster started in the background of a script inherits an ignored SIGINT, and Ray cancels by that signal.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

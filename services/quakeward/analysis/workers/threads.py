@@ -8,12 +8,13 @@ from typing import Any, cast
 from quakeward.analysis.engine import Engine
 from quakeward.analysis.engines import engine_named
 from quakeward.analysis.work import Work, perform
+from quakeward.analysis.workers.child_pool import ChildPool
 from quakeward.analysis.workers.interpreters import Interpreters
-from quakeward.analysis.workers.isolation import IsolatedOpenSees, ProcessPool
+from quakeward.analysis.workers.isolation import IsolatedOpenSees, opensees_pool
 from quakeward.core.errors import JobCancelledError
 
 
-def perform_here(work: Work, pool: ProcessPool, cancelled: threading.Event) -> bytes:
+def perform_here(work: Work, pool: ChildPool, cancelled: threading.Event) -> bytes:
     if work.options.engine == "opensees":
         return perform(work, IsolatedOpenSees(pool, work.options.timeout_s, cancelled))
     return perform(work, cast(Engine, _Interruptible(engine_named("native"), cancelled)))
@@ -34,7 +35,7 @@ class _Interruptible:
 class ThreadWorkers:
     def __init__(self, count: int) -> None:
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="analysis")
-        self._pool, self._interpreters = ProcessPool(), Interpreters()
+        self._pool, self._interpreters = opensees_pool(), Interpreters()
         self._several = count > 1
 
     async def start(self) -> None:
