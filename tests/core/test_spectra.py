@@ -17,12 +17,8 @@ def test_against_scipy_linear_simulation(period, parts, damping):
     system = ([[0, 1], [-(omega**2), -2 * damping * omega]], [[0], [-GRAVITY]], np.eye(2), [[0], [0]])
     u, v = signal.lsim(system, fine.accel_g, np.arange(fine.points) * fine.dt_s)[1].T
     found = response_spectrum(NOISE, [period], damping)
-    expected = [
-        np.abs(x).max() for x in (u, v, (omega**2 * u + 2 * damping * omega * v) / GRAVITY, omega * u)
-    ]
-    assert [*found.sd_m, *found.sv_m_per_s, *found.sa_g, *found.psv_m_per_s] == pytest.approx(
-        expected, rel=1e-8
-    )
+    expected = [np.abs(x).max() for x in (u, v, (omega**2 * u + 2 * damping * omega * v) / GRAVITY)]
+    assert [*found.sd_m, *found.sv_m_per_s, *found.sa_g] == pytest.approx(expected, rel=1e-8)
     psa = omega**2 * expected[0] / GRAVITY
     assert pseudo_acceleration(NOISE, [period], damping)[0] == pytest.approx(psa, rel=1e-8, abs=0)
 

@@ -24,13 +24,12 @@ _SERIES_BELOW = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class ResponseSpectrum:
-    """Peak responses: `sd` and `sv` are relative to the ground, `sa` is absolute, `psv` and `psa` pseudo."""
+    """Peak responses: `sd` and `sv` are relative to the ground, `sa` is absolute, and `psa` is pseudo."""
 
     periods_s: Floats
     sd_m: Floats
     sv_m_per_s: Floats
     sa_g: Floats
-    psv_m_per_s: Floats
     psa_g: Floats
 
 
@@ -66,8 +65,7 @@ def response_spectrum(
         peaks[:, index] = [np.abs(series).max() for series in (pseudo, rate, pseudo + 2 * damping * rate)]
     psa, rate, sa = peaks
     per_omega = periods / (2 * np.pi)
-    psv = psa * GRAVITY * per_omega
-    return ResponseSpectrum(periods, psv * per_omega, rate * GRAVITY * per_omega, sa, psv, psa)
+    return ResponseSpectrum(periods, psa * GRAVITY * per_omega**2, rate * GRAVITY * per_omega, sa, psa)
 
 
 def histories(motion: Motion, periods: Floats, damping: float) -> Iterator[tuple[int, Floats]]:
