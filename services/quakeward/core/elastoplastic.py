@@ -1,7 +1,9 @@
 """The elastic-perfectly plastic oscillator that stands in for a model, for the response network."""
 
 import math
+from collections.abc import Awaitable, Callable
 
+from quakeward.core.api.analysis import AnalysisOptions, ReductionResult, RunReductionRequest
 from quakeward.core.models import Model, Oscillator
 from quakeward.core.models.hysteresis import Bilinear, Degrading
 from quakeward.core.units import GRAVITY
@@ -9,6 +11,19 @@ from quakeward.core.units import GRAVITY
 
 def needs_reduction(model: Model) -> bool:
     return not isinstance(model, Oscillator) or bool(model.damper_yield_kn)
+
+
+async def as_oscillator(
+    model: Model,
+    options: AnalysisOptions,
+    ask: Callable[[RunReductionRequest, type[ReductionResult]], Awaitable[ReductionResult]],
+) -> Oscillator:
+    """The model itself, or else its reduction, which `ask` gets from the analysis service."""
+    if needs_reduction(model):
+        request = RunReductionRequest(model=model, options=options, to="oscillator")
+        model = (await ask(request, ReductionResult)).reduced
+    assert isinstance(model, Oscillator)
+    return model
 
 
 def elastoplastic(model: Oscillator) -> Oscillator:

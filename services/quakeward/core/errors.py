@@ -50,6 +50,18 @@ class NotFoundError(InputError):
     """The named record, suite, job or artefact does not exist."""
 
 
+class AccessDeniedError(InputError):
+    """The token does not allow this."""
+
+
+class UnauthenticatedError(AccessDeniedError):
+    """There is no token, or it is unknown, expired or revoked."""
+
+
+class LimitError(InputError):
+    """The request is beyond one of the server's stated limits."""
+
+
 class UnavailableError(QuakewardError):
     """A server, the bus or the store cannot be reached. Trying again may help."""
 

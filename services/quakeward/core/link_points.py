@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from quakeward.core.columns import from_arrow, read_parquet, to_arrow, write_parquet
 from quakeward.core.units import Floats, Ints
 
-LINK_POINTS = "link-points"
+LINK_POINTS = "link_points"
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,15 +1,5 @@
-"""The errors with which a server turns away a request that is sound in itself."""
+"""These are in errors.py."""
 
-from quakeward.core.errors import InputError
+from quakeward.core.errors import AccessDeniedError, LimitError, UnauthenticatedError
 
-
-class AccessDeniedError(InputError):
-    """The token does not allow this."""
-
-
-class UnauthenticatedError(AccessDeniedError):
-    """There is no token, or it is unknown, expired or revoked."""
-
-
-class LimitError(InputError):
-    """The request is beyond one of the server's stated limits."""
+__all__ = ["AccessDeniedError", "LimitError", "UnauthenticatedError"]

@@ -73,6 +73,9 @@ Quantity = Annotated[Positive, AfterValidator(_in_range)]
 NonNegative = Annotated[Number, Field(ge=0)]
 OptionalQuantity = Annotated[NonNegative, AfterValidator(_in_range)]
 Fraction = Annotated[NonNegative, below_one]
+# The standard deviation of a logarithm.
+Beta = Annotated[NonNegative, Field(le=2)]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
 
 
 def parse(

@@ -7,6 +7,8 @@ from contextlib import asynccontextmanager
 from functools import partial
 from typing import Any
 
+from google.protobuf.empty_pb2 import Empty
+
 from quakeward.core.api.capacity_network import PredictCapacityRequest, TrainCapacityNetworkRequest
 from quakeward.core.api.response_network import (
     PredictResponseRequest,
@@ -20,7 +22,6 @@ from quakeward.runtime.server import Service
 from quakeward.surrogate.capacity import jobs as capacity
 from quakeward.surrogate.registry import Registry
 from quakeward.surrogate.response import jobs as response
-from quakeward.v1.networks_pb2 import DeleteNetworkResponse
 from quakeward.v1.surrogate_pb2_grpc import SurrogateServiceServicer, add_SurrogateServiceServicer_to_server
 from quakeward.wire.messages import to_message
 
@@ -28,8 +29,8 @@ NAME = "surrogate"
 
 
 class SurrogateService(SurrogateServiceServicer):
-    def __init__(self, runtime: Runtime, registry: Registry) -> None:
-        self._start, self._registry = partial(runtime.start_job, NAME), registry
+    def __init__(self, runtime: Runtime) -> None:
+        self._start, self._registry = partial(runtime.start_job, NAME), partial(Registry, runtime.backend)
 
     async def TrainResponseNetwork(self, request: Any, context: Any) -> Any:
         return await self._start(TrainResponseNetworkRequest, request)
@@ -47,17 +48,17 @@ class SurrogateService(SurrogateServiceServicer):
         return await self._start(PredictCapacityRequest, request)
 
     async def GetNetwork(self, request: Any, context: Any) -> Any:
-        return to_message(await asyncio.to_thread(self._registry.card, *_split(request.name)))
+        project, reference = _split(request.name)
+        return to_message(await asyncio.to_thread(self._registry(project).card, reference))
 
     async def ListNetworks(self, request: Any, context: Any) -> Any:
-        project = names.project_of(request.parent)
-        return to_message(
-            await asyncio.to_thread(self._registry.page, project, request.page_size, request.page_token)
-        )
+        registry = self._registry(names.project_of(request.parent))
+        return to_message(await asyncio.to_thread(registry.page, request))
 
-    async def DeleteNetwork(self, request: Any, context: Any) -> Any:
-        await asyncio.to_thread(self._registry.delete, *_split(request.name))
-        return DeleteNetworkResponse()
+    async def DeleteNetwork(self, request: Any, context: Any) -> Empty:
+        project, reference = _split(request.name)
+        await asyncio.to_thread(self._registry(project).delete, reference)
+        return Empty()
 
 
 def _split(name: str) -> tuple[str, str]:
@@ -69,11 +70,10 @@ def _split(name: str) -> tuple[str, str]:
 
 @asynccontextmanager
 async def open_service(runtime: Runtime) -> AsyncIterator[Service]:
-    registry = Registry(runtime.backend)
     yield Service(
         NAME,
         "quakeward.v1.SurrogateService",
-        partial(add_SurrogateServiceServicer_to_server, SurrogateService(runtime, registry)),
+        partial(add_SurrogateServiceServicer_to_server, SurrogateService(runtime)),
         {
             TrainResponseNetworkRequest: response.train,
             PredictResponseRequest: response.predict,

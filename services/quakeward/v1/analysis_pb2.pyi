@@ -56,7 +56,8 @@ class _RunStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RunStatus.V
     RUN_STATUS_CRASHED: _RunStatus.ValueType  # 4
     RUN_STATUS_TIMED_OUT: _RunStatus.ValueType  # 5
 
-class RunStatus(_RunStatus, metaclass=_RunStatusEnumTypeWrapper): ...
+class RunStatus(_RunStatus, metaclass=_RunStatusEnumTypeWrapper):
+    """A run that collapsed stops there, and counts as exceeding every limit state. The last three are failures."""
 
 RUN_STATUS_UNSPECIFIED: RunStatus.ValueType  # 0
 RUN_STATUS_OK: RunStatus.ValueType  # 1
@@ -98,6 +99,10 @@ Global___RunModalRequest: _TypeAlias = RunModalRequest  # noqa: Y015
 
 @_typing.final
 class ModalResult(_message.Message):
+    """Every result of one model begins with these five fields. `warnings` and `assumptions` are sentences for a
+    reader, and their wording may change.
+    """
+
     DESCRIPTOR: _descriptor.Descriptor
 
     MODEL_FIELD_NUMBER: _builtins.int
@@ -189,6 +194,8 @@ Global___RunPushoverRequest: _TypeAlias = RunPushoverRequest  # noqa: Y015
 
 @_typing.final
 class PushoverResult(_message.Message):
+    """A push, its capacity curve, and the curve's spectral and two-line forms."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     MODEL_FIELD_NUMBER: _builtins.int
@@ -287,6 +294,8 @@ Global___RunReductionRequest: _TypeAlias = RunReductionRequest  # noqa: Y015
 
 @_typing.final
 class ReductionResult(_message.Message):
+    """`model` is the full model, and `curve` its pushover."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     MODEL_FIELD_NUMBER: _builtins.int
@@ -451,6 +460,8 @@ Global___RunHistoryRequest: _TypeAlias = RunHistoryRequest  # noqa: Y015
 
 @_typing.final
 class HistoryResult(_message.Message):
+    """One run for each record at each scale factor."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     MODEL_FIELD_NUMBER: _builtins.int
@@ -645,6 +656,8 @@ Global___Scaling: _TypeAlias = Scaling  # noqa: Y015
 
 @_typing.final
 class ByFactors(_message.Message):
+    """Each record at each factor."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     SCALES_FIELD_NUMBER: _builtins.int
@@ -665,6 +678,8 @@ Global___ByFactors: _TypeAlias = ByFactors  # noqa: Y015
 
 @_typing.final
 class ToLevels(_message.Message):
+    """Each record scaled to each value of the sweep's intensity."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     LEVELS_G_FIELD_NUMBER: _builtins.int
@@ -692,6 +707,7 @@ class UntilDrifts(_message.Message):
     DRIFTS_FIELD_NUMBER: _builtins.int
     MAX_INTENSITY_G_FIELD_NUMBER: _builtins.int
     max_intensity_g: _builtins.float
+    """10 unless given."""
     @_builtins.property
     def drifts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     def __init__(

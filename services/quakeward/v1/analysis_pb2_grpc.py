@@ -104,13 +104,15 @@ class AnalysisServiceServicer:
     """
 
     def RunModal(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """Periods and mode shapes.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def RunPushover(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """The capacity curve, and what is read from it.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')

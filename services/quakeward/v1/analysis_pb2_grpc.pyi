@@ -41,7 +41,9 @@ class AnalysisServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> AnalysisServiceAsyncStub: ...
     RunModal: _grpc.UnaryUnaryMultiCallable[_analysis_pb2.RunModalRequest, _operations_pb2.Operation]
+    """Periods and mode shapes."""
     RunPushover: _grpc.UnaryUnaryMultiCallable[_analysis_pb2.RunPushoverRequest, _operations_pb2.Operation]
+    """The capacity curve, and what is read from it."""
     RunReduction: _grpc.UnaryUnaryMultiCallable[_analysis_pb2.RunReductionRequest, _operations_pb2.Operation]
     """An oscillator or a storey model with the capacity curve of a larger model."""
     ExportOpenSees: _grpc.UnaryUnaryMultiCallable[_analysis_pb2.ExportOpenSeesRequest, _operations_pb2.Operation]
@@ -69,7 +71,9 @@ class AnalysisServiceAsyncStub(AnalysisServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     RunModal: _aio.UnaryUnaryMultiCallable[_analysis_pb2.RunModalRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """Periods and mode shapes."""
     RunPushover: _aio.UnaryUnaryMultiCallable[_analysis_pb2.RunPushoverRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """The capacity curve, and what is read from it."""
     RunReduction: _aio.UnaryUnaryMultiCallable[_analysis_pb2.RunReductionRequest, _operations_pb2.Operation]  # type: ignore[assignment]
     """An oscillator or a storey model with the capacity curve of a larger model."""
     ExportOpenSees: _aio.UnaryUnaryMultiCallable[_analysis_pb2.ExportOpenSeesRequest, _operations_pb2.Operation]  # type: ignore[assignment]
@@ -99,14 +103,16 @@ class AnalysisServiceServicer(metaclass=_abc_1.ABCMeta):
         self,
         request: _analysis_pb2.RunModalRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]: ...
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """Periods and mode shapes."""
 
     @_abc_1.abstractmethod
     def RunPushover(
         self,
         request: _analysis_pb2.RunPushoverRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]: ...
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """The capacity curve, and what is read from it."""
 
     @_abc_1.abstractmethod
     def RunReduction(

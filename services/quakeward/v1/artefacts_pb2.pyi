@@ -33,7 +33,7 @@ class Artefact(_message.Message):
     name: _builtins.str
     """projects/{project}/artefacts/{sha256}"""
     format: _builtins.str
-    """"waveform" (npy), "runs" (Parquet), or the full name of a protobuf message."""
+    """Such as "waveform" or "runs", or the full name of a protobuf message. docs/api.md lists them."""
     format_version: _builtins.int
     size_bytes: _builtins.int
     @_builtins.property

@@ -52,7 +52,8 @@ class ArtefactServiceServicer:
     """
 
     def GetArtefact(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """Its format, size and provenance, without the content.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')

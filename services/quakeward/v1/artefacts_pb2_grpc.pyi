@@ -34,6 +34,7 @@ class ArtefactServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> ArtefactServiceAsyncStub: ...
     GetArtefact: _grpc.UnaryUnaryMultiCallable[_artefacts_pb2.GetArtefactRequest, _artefacts_pb2.Artefact]
+    """Its format, size and provenance, without the content."""
     ReadArtefact: _grpc.UnaryStreamMultiCallable[_artefacts_pb2.ReadArtefactRequest, _artefacts_pb2.ReadArtefactResponse]
     """The content, in pieces, after its checksum has been verified."""
 
@@ -43,6 +44,7 @@ class ArtefactServiceAsyncStub(ArtefactServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     GetArtefact: _aio.UnaryUnaryMultiCallable[_artefacts_pb2.GetArtefactRequest, _artefacts_pb2.Artefact]  # type: ignore[assignment]
+    """Its format, size and provenance, without the content."""
     ReadArtefact: _aio.UnaryStreamMultiCallable[_artefacts_pb2.ReadArtefactRequest, _artefacts_pb2.ReadArtefactResponse]  # type: ignore[assignment]
     """The content, in pieces, after its checksum has been verified."""
 
@@ -54,7 +56,8 @@ class ArtefactServiceServicer(metaclass=_abc_1.ABCMeta):
         self,
         request: _artefacts_pb2.GetArtefactRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_artefacts_pb2.Artefact, _abc.Awaitable[_artefacts_pb2.Artefact]]: ...
+    ) -> _typing.Union[_artefacts_pb2.Artefact, _abc.Awaitable[_artefacts_pb2.Artefact]]:
+        """Its format, size and provenance, without the content."""
 
     @_abc_1.abstractmethod
     def ReadArtefact(

@@ -35,7 +35,10 @@ class _PulseSourceEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_PulseSour
     PULSE_SOURCE_STATED: _PulseSource.ValueType  # 2
     PULSE_SOURCE_OTHER_COMPONENT: _PulseSource.ValueType  # 3
 
-class PulseSource(_PulseSource, metaclass=_PulseSourceEnumTypeWrapper): ...
+class PulseSource(_PulseSource, metaclass=_PulseSourceEnumTypeWrapper):
+    """Where a pulse period came from: measured, published with the record, or measured on the pair's other
+    component.
+    """
 
 PULSE_SOURCE_UNSPECIFIED: PulseSource.ValueType  # 0
 PULSE_SOURCE_WAVELET: PulseSource.ValueType  # 1
@@ -45,6 +48,8 @@ Global___PulseSource: _TypeAlias = PulseSource  # noqa: Y015
 
 @_typing.final
 class FormulaRange(_message.Message):
+    """Ends included."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     LOW_FIELD_NUMBER: _builtins.int
@@ -136,6 +141,8 @@ Global___BehaviourFactorConstants: _TypeAlias = BehaviourFactorConstants  # noqa
 
 @_typing.final
 class PredictBehaviourFactorRequest(_message.Message):
+    """docs/behaviour-factor.md defines the quantities."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     PARENT_FIELD_NUMBER: _builtins.int
@@ -198,6 +205,8 @@ Global___PredictBehaviourFactorRequest: _TypeAlias = PredictBehaviourFactorReque
 
 @_typing.final
 class BehaviourFactorPrediction(_message.Message):
+    """The quantities of the request, with those that the formula gives. `roof_m` is the peak displacement."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     Q_FIELD_NUMBER: _builtins.int
@@ -312,6 +321,8 @@ Global___RunBehaviourFactorDatabankRequest: _TypeAlias = RunBehaviourFactorDatab
 
 @_typing.final
 class BracedFrame(_message.Message):
+    """An eccentrically braced frame, as designed for the databank."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     MODEL_FIELD_NUMBER: _builtins.int
@@ -348,6 +359,8 @@ Global___BracedFrame: _TypeAlias = BracedFrame  # noqa: Y015
 
 @_typing.final
 class PulseRecord(_message.Message):
+    """A record of the databank, and the pulse period that was used for it."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     NAME_FIELD_NUMBER: _builtins.int
@@ -587,6 +600,8 @@ Global___RunBehaviourFactorFitRequest: _TypeAlias = RunBehaviourFactorFitRequest
 
 @_typing.final
 class FormulaScore(_message.Message):
+    """How well the formula gives q. `mse` is the mean squared error."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     ROWS_FIELD_NUMBER: _builtins.int

@@ -218,6 +218,8 @@ Global___TargetCurve: _TypeAlias = TargetCurve  # noqa: Y015
 
 @_typing.final
 class MeasuredMode(_message.Message):
+    """A natural mode of the real building, such as from ambient vibration."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     FREQUENCY_HZ_FIELD_NUMBER: _builtins.int
@@ -374,6 +376,8 @@ Global___CalibrationResult: _TypeAlias = CalibrationResult  # noqa: Y015
 
 @_typing.final
 class CalibratedParameter(_message.Message):
+    """One unknown of the search: a key, or keys that vary together."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     NAME_FIELD_NUMBER: _builtins.int
@@ -527,6 +531,8 @@ Global___MatchedMode: _TypeAlias = MatchedMode  # noqa: Y015
 
 @_typing.final
 class FragilityShift(_message.Message):
+    """How calibration moved one limit state's curve."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     STATE_FIELD_NUMBER: _builtins.int
@@ -535,7 +541,7 @@ class FragilityShift(_message.Message):
     PROBABILITY_CHANGE_FIELD_NUMBER: _builtins.int
     state: _builtins.str
     median_before_g: _builtins.float
-    """In g."""
+    """Absent where there is no curve."""
     median_after_g: _builtins.float
     probability_change: _builtins.float
     """The greatest at any intensity, after less before."""
@@ -568,6 +574,8 @@ Global___FragilityShift: _TypeAlias = FragilityShift  # noqa: Y015
 
 @_typing.final
 class MatchedRun(_message.Message):
+    """One time history of the target, and of the model before and after."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     RECORD_FIELD_NUMBER: _builtins.int

@@ -32,7 +32,8 @@ class _GroundTypeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_GroundType
     GROUND_TYPE_D: _GroundType.ValueType  # 4
     GROUND_TYPE_E: _GroundType.ValueType  # 5
 
-class GroundType(_GroundType, metaclass=_GroundTypeEnumTypeWrapper): ...
+class GroundType(_GroundType, metaclass=_GroundTypeEnumTypeWrapper):
+    """EN 1998-1, Table 3.1."""
 
 GROUND_TYPE_UNSPECIFIED: GroundType.ValueType  # 0
 GROUND_TYPE_A: GroundType.ValueType  # 1

@@ -36,6 +36,8 @@ Global___Engine: _TypeAlias = Engine  # noqa: Y015
 
 @_typing.final
 class AnalysisOptions(_message.Message):
+    """How analyses are run, rather than what is analysed."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     ENGINE_FIELD_NUMBER: _builtins.int

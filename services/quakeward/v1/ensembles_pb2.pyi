@@ -48,6 +48,8 @@ Global___Refusal: _TypeAlias = Refusal  # noqa: Y015
 
 @_typing.final
 class RunEnsembleSweepRequest(_message.Message):
+    """Every model under every record, at each scale or level."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     PARENT_FIELD_NUMBER: _builtins.int
@@ -142,6 +144,8 @@ Global___EnsembleSweepResult: _TypeAlias = EnsembleSweepResult  # noqa: Y015
 
 @_typing.final
 class RunEnsembleIdaRequest(_message.Message):
+    """Every model needs limit states of its own."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     PARENT_FIELD_NUMBER: _builtins.int

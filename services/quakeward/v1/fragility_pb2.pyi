@@ -41,7 +41,8 @@ class _MethodEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Method.ValueTy
     METHOD_CAPACITY: _Method.ValueType  # 4
     """Not for RunFragility: see RunCapacityFragility."""
 
-class Method(_Method, metaclass=_MethodEnumTypeWrapper): ...
+class Method(_Method, metaclass=_MethodEnumTypeWrapper):
+    """Incremental dynamic analysis, multiple stripes, cloud regression, or the capacity curve alone."""
 
 METHOD_UNSPECIFIED: Method.ValueType  # 0
 METHOD_IDA: Method.ValueType  # 1
@@ -50,6 +51,25 @@ METHOD_CLOUD: Method.ValueType  # 3
 METHOD_CAPACITY: Method.ValueType  # 4
 """Not for RunFragility: see RunCapacityFragility."""
 Global___Method: _TypeAlias = Method  # noqa: Y015
+
+class _IntensityUnit:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _IntensityUnitEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_IntensityUnit.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    INTENSITY_UNIT_UNSPECIFIED: _IntensityUnit.ValueType  # 0
+    INTENSITY_UNIT_G: _IntensityUnit.ValueType  # 1
+    INTENSITY_UNIT_M: _IntensityUnit.ValueType  # 2
+    """For spectral displacement."""
+
+class IntensityUnit(_IntensityUnit, metaclass=_IntensityUnitEnumTypeWrapper): ...
+
+INTENSITY_UNIT_UNSPECIFIED: IntensityUnit.ValueType  # 0
+INTENSITY_UNIT_G: IntensityUnit.ValueType  # 1
+INTENSITY_UNIT_M: IntensityUnit.ValueType  # 2
+"""For spectral displacement."""
+Global___IntensityUnit: _TypeAlias = IntensityUnit  # noqa: Y015
 
 class _StudyEngine:
     ValueType = _typing.NewType("ValueType", _builtins.int)
@@ -62,7 +82,8 @@ class _StudyEngineEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_StudyEngi
     STUDY_ENGINE_OPENSEES: _StudyEngine.ValueType  # 2
     STUDY_ENGINE_SURROGATE: _StudyEngine.ValueType  # 3
 
-class StudyEngine(_StudyEngine, metaclass=_StudyEngineEnumTypeWrapper): ...
+class StudyEngine(_StudyEngine, metaclass=_StudyEngineEnumTypeWrapper):
+    """As Engine, or the response network."""
 
 STUDY_ENGINE_UNSPECIFIED: StudyEngine.ValueType  # 0
 STUDY_ENGINE_NATIVE: StudyEngine.ValueType  # 1
@@ -82,7 +103,8 @@ class _DamageStatesEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_DamageSt
     DAMAGE_STATES_DRIFT: _DamageStates.ValueType  # 3
     DAMAGE_STATES_EUROCODE8: _DamageStates.ValueType  # 4
 
-class DamageStates(_DamageStates, metaclass=_DamageStatesEnumTypeWrapper): ...
+class DamageStates(_DamageStates, metaclass=_DamageStatesEnumTypeWrapper):
+    """The rule that places damage states on a capacity curve."""
 
 DAMAGE_STATES_UNSPECIFIED: DamageStates.ValueType  # 0
 DAMAGE_STATES_HAZUS: DamageStates.ValueType  # 1
@@ -93,6 +115,8 @@ Global___DamageStates: _TypeAlias = DamageStates  # noqa: Y015
 
 @_typing.final
 class RunFragilityRequest(_message.Message):
+    """The model needs limit states."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     PARENT_FIELD_NUMBER: _builtins.int
@@ -157,6 +181,8 @@ Global___RunFragilityRequest: _TypeAlias = RunFragilityRequest  # noqa: Y015
 
 @_typing.final
 class FitOptions(_message.Message):
+    """How curves are fitted to analyses."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     JOINT_FIELD_NUMBER: _builtins.int
@@ -325,6 +351,8 @@ Global___RunFitRequest: _TypeAlias = RunFitRequest  # noqa: Y015
 
 @_typing.final
 class Observations(_message.Message):
+    """The results of analyses made elsewhere."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     IDA_FIELD_NUMBER: _builtins.int
@@ -377,6 +405,8 @@ Global___IdaTable: _TypeAlias = IdaTable  # noqa: Y015
 
 @_typing.final
 class StateIntensities(_message.Message):
+    """Where each record first reached one state."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     STATE_FIELD_NUMBER: _builtins.int
@@ -436,6 +466,8 @@ Global___StripesTable: _TypeAlias = StripesTable  # noqa: Y015
 
 @_typing.final
 class StateCounts(_message.Message):
+    """How many analyses reached one state, or a worse one, at each level."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     STATE_FIELD_NUMBER: _builtins.int
@@ -497,6 +529,8 @@ Global___CloudTable: _TypeAlias = CloudTable  # noqa: Y015
 
 @_typing.final
 class FragilityResult(_message.Message):
+    """One curve a limit state, mildest first, however they were made."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     TITLE_FIELD_NUMBER: _builtins.int
@@ -520,9 +554,11 @@ class FragilityResult(_message.Message):
     intensity: _builtins.str
     """With its periods, such as "SA(0.94)", or "SD" for spectral displacement."""
     analyses: _builtins.int
-    """How many time histories stand behind the curves; for an IDA table, how many records."""
-    unit: _builtins.str
-    """Of the intensity: "g", or "m" for spectral displacement."""
+    """How many time histories stand behind the curves; for an IDA table, how many records. A pushover counts
+    as 1, and predictions as none.
+    """
+    unit: Global___IntensityUnit.ValueType
+    """Of every median and intensity in the result."""
     @_builtins.property
     def curves(self) -> _containers.RepeatedCompositeFieldContainer[Global___FragilityCurve]: ...
     @_builtins.property
@@ -569,7 +605,7 @@ class FragilityResult(_message.Message):
         provenance: _artefacts_pb2.Provenance | None = ...,
         study: Global___Study | None = ...,
         observations: Global___Observations | None = ...,
-        unit: _builtins.str = ...,
+        unit: Global___IntensityUnit.ValueType = ...,
         capacity_spectrum: _assessment_pb2.CapacitySpectrum | None = ...,
         pushover: _analysis_pb2.PushoverResult | None = ...,
     ) -> None: ...
@@ -603,12 +639,14 @@ class FragilityCurve(_message.Message):
     SURROGATE_BETA_FIELD_NUMBER: _builtins.int
     state: _builtins.str
     drift: _builtins.float
+    """The peak storey drift ratio at which the state begins, where that is known."""
     median: _builtins.float
     """In the result's unit. Absent where the data cannot support a fit; `explanation` then says why."""
     beta: _builtins.float
     """Record to record. For the capacity method, the whole of its assumed dispersion."""
     modelling_beta: _builtins.float
     total_beta: _builtins.float
+    """The root sum of squares of the other dispersions."""
     explanation: _builtins.str
     sd_m: _builtins.float
     """The capacity method only: the spectral displacement at which the state begins."""
@@ -685,6 +723,8 @@ Global___FragilityCurve: _TypeAlias = FragilityCurve  # noqa: Y015
 
 @_typing.final
 class Interval(_message.Message):
+    """Its confidence is given where it is used."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     LOW_FIELD_NUMBER: _builtins.int
@@ -707,6 +747,8 @@ Global___Interval: _TypeAlias = Interval  # noqa: Y015
 
 @_typing.final
 class Band(_message.Message):
+    """The bootstrap interval of a curve's probability, at each intensity."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     INTENSITIES_FIELD_NUMBER: _builtins.int
@@ -735,6 +777,8 @@ Global___Band: _TypeAlias = Band  # noqa: Y015
 
 @_typing.final
 class Points(_message.Message):
+    """One fraction for each intensity."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     INTENSITIES_FIELD_NUMBER: _builtins.int
@@ -824,6 +868,8 @@ Global___DamageMatrix: _TypeAlias = DamageMatrix  # noqa: Y015
 
 @_typing.final
 class DamageRow(_message.Message):
+    """One probability for each of the matrix's states."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     INTENSITY_FIELD_NUMBER: _builtins.int
@@ -987,6 +1033,8 @@ Global___RunCapacityFragilityRequest: _TypeAlias = RunCapacityFragilityRequest  
 
 @_typing.final
 class CapacityOptions(_message.Message):
+    """How a capacity curve becomes fragility curves."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     DAMAGE_STATES_FIELD_NUMBER: _builtins.int
@@ -1152,6 +1200,8 @@ Global___ComparisonResult: _TypeAlias = ComparisonResult  # noqa: Y015
 
 @_typing.final
 class ComparedOption(_message.Message):
+    """The building as built, or one retrofit option."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     NAME_FIELD_NUMBER: _builtins.int

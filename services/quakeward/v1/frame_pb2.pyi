@@ -31,7 +31,8 @@ class _DetailEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Detail.ValueTy
     DETAIL_LUMPED: _Detail.ValueType  # 1
     DETAIL_FIBRE: _Detail.ValueType  # 2
 
-class Detail(_Detail, metaclass=_DetailEnumTypeWrapper): ...
+class Detail(_Detail, metaclass=_DetailEnumTypeWrapper):
+    """Members with lumped hinges, or fibre sections, which only OpenSees analyses."""
 
 DETAIL_UNSPECIFIED: Detail.ValueType  # 0
 DETAIL_LUMPED: Detail.ValueType  # 1
@@ -83,7 +84,8 @@ class _FloorSpanEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_FloorSpan.V
     FLOOR_SPAN_Y: _FloorSpan.ValueType  # 2
     FLOOR_SPAN_BOTH: _FloorSpan.ValueType  # 3
 
-class FloorSpan(_FloorSpan, metaclass=_FloorSpanEnumTypeWrapper): ...
+class FloorSpan(_FloorSpan, metaclass=_FloorSpanEnumTypeWrapper):
+    """The way that the floor carries its load to the beams."""
 
 FLOOR_SPAN_UNSPECIFIED: FloorSpan.ValueType  # 0
 FLOOR_SPAN_X: FloorSpan.ValueType  # 1
@@ -388,7 +390,9 @@ class Hinges(_message.Message):
     shear_gamma_concrete: _builtins.float
     shear_gamma_steel: _builtins.float
     @_builtins.property
-    def steel_limits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def steel_limits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Plastic deformations at DL, SD and NC. The first two lists are in multiples of that at yield."""
+
     @_builtins.property
     def brb_limits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     @_builtins.property
@@ -1154,6 +1158,8 @@ Global___ConcreteSection: _TypeAlias = ConcreteSection  # noqa: Y015
 
 @_typing.final
 class Bars(_message.Message):
+    """Longitudinal bars of one size."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     COUNT_FIELD_NUMBER: _builtins.int
@@ -1183,6 +1189,8 @@ Global___Bars: _TypeAlias = Bars  # noqa: Y015
 
 @_typing.final
 class SpacedBars(_message.Message):
+    """Ties, or the bars of a wall."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     DIAMETER_MM_FIELD_NUMBER: _builtins.int

@@ -33,7 +33,8 @@ class _CodeLevelEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_CodeLevel.V
     CODE_LEVEL_MODERATE: _CodeLevel.ValueType  # 3
     CODE_LEVEL_HIGH: _CodeLevel.ValueType  # 4
 
-class CodeLevel(_CodeLevel, metaclass=_CodeLevelEnumTypeWrapper): ...
+class CodeLevel(_CodeLevel, metaclass=_CodeLevelEnumTypeWrapper):
+    """Hazus's levels of seismic design."""
 
 CODE_LEVEL_UNSPECIFIED: CodeLevel.ValueType  # 0
 CODE_LEVEL_PRE: CodeLevel.ValueType  # 1
@@ -49,7 +50,7 @@ class InventoryColumn(_message.Message):
     NAME_FIELD_NUMBER: _builtins.int
     CELLS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
-    """Its heading, which says what it holds: see docs/inventories.md."""
+    """Its heading, which says what it holds: see docs/screening.md."""
     @_builtins.property
     def cells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """One a row. Numbers are text too, so that a bad cell spoils its row and no more."""

@@ -212,6 +212,8 @@ Global___Storeys: _TypeAlias = Storeys  # noqa: Y015
 
 @_typing.final
 class Storey(_message.Message):
+    """A spring, and the mass of the floor above it."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     HEIGHT_M_FIELD_NUMBER: _builtins.int
@@ -281,6 +283,8 @@ Global___Storey: _TypeAlias = Storey  # noqa: Y015
 
 @_typing.final
 class Hysteresis(_message.Message):
+    """Bilinear unless given."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     BILINEAR_FIELD_NUMBER: _builtins.int

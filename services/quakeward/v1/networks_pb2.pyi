@@ -58,6 +58,7 @@ class NetworkCard(_message.Message):
     PARITY_FIELD_NUMBER: _builtins.int
     PROVENANCE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
+    """The bare name, such as "response", and not projects/{project}/networks/{name}."""
     version: _builtins.str
     """The start of the checksum of the weights."""
     predicts: Global___NetworkKind.ValueType
@@ -69,7 +70,7 @@ class NetworkCard(_message.Message):
     seed: _builtins.int
     @_builtins.property
     def data(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Sentences."""
+        """Sentences: what it learnt from, how that was split, and where it does not hold."""
 
     @_builtins.property
     def split(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
@@ -144,6 +145,8 @@ Global___Score: _TypeAlias = Score  # noqa: Y015
 
 @_typing.final
 class ValidRange(_message.Message):
+    """The values of one input that the network was trained on."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     NAME_FIELD_NUMBER: _builtins.int
@@ -237,21 +240,6 @@ class DeleteNetworkRequest(_message.Message):
 Global___DeleteNetworkRequest: _TypeAlias = DeleteNetworkRequest  # noqa: Y015
 
 @_typing.final
-class DeleteNetworkResponse(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
-
-    def __init__(
-        self,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___DeleteNetworkResponse: _TypeAlias = DeleteNetworkResponse  # noqa: Y015
-
-@_typing.final
 class ListNetworksRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -260,6 +248,7 @@ class ListNetworksRequest(_message.Message):
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     page_size: _builtins.int
+    """100 unless given, and at most 2,000."""
     page_token: _builtins.str
     def __init__(
         self,

@@ -33,7 +33,8 @@ class _DistanceKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Distance
     DISTANCE_KIND_RUPTURE: _DistanceKind.ValueType  # 1
     DISTANCE_KIND_EPICENTRAL: _DistanceKind.ValueType  # 2
 
-class DistanceKind(_DistanceKind, metaclass=_DistanceKindEnumTypeWrapper): ...
+class DistanceKind(_DistanceKind, metaclass=_DistanceKindEnumTypeWrapper):
+    """What a record's `distance_km` is measured to."""
 
 DISTANCE_KIND_UNSPECIFIED: DistanceKind.ValueType  # 0
 DISTANCE_KIND_RUPTURE: DistanceKind.ValueType  # 1
@@ -579,6 +580,8 @@ Global___MeasuredRecord: _TypeAlias = MeasuredRecord  # noqa: Y015
 
 @_typing.final
 class Measures(_message.Message):
+    """Peak velocity and displacement, Arias intensity, cumulative absolute velocity and significant durations."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     PGV_M_PER_S_FIELD_NUMBER: _builtins.int
@@ -749,8 +752,8 @@ class EarthquakeScenario(_message.Message):
     PULSE_VELOCITY_M_PER_S_FIELD_NUMBER: _builtins.int
     PULSE_PERIOD_S_FIELD_NUMBER: _builtins.int
     magnitude: _builtins.float
+    """Both must be given. The distance is epicentral."""
     distance_km: _builtins.float
-    """Epicentral."""
     site: Global___SiteGeology.ValueType
     """Rock unless given."""
     pulse_velocity_m_per_s: _builtins.float
@@ -759,20 +762,28 @@ class EarthquakeScenario(_message.Message):
     def __init__(
         self,
         *,
-        magnitude: _builtins.float = ...,
-        distance_km: _builtins.float = ...,
+        magnitude: _builtins.float | None = ...,
+        distance_km: _builtins.float | None = ...,
         site: Global___SiteGeology.ValueType = ...,
         pulse_velocity_m_per_s: _builtins.float | None = ...,
         pulse_period_s: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_pulse_period_s", b"_pulse_period_s", "_pulse_velocity_m_per_s", b"_pulse_velocity_m_per_s", "pulse_period_s", b"pulse_period_s", "pulse_velocity_m_per_s", b"pulse_velocity_m_per_s"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_distance_km", b"_distance_km", "_magnitude", b"_magnitude", "_pulse_period_s", b"_pulse_period_s", "_pulse_velocity_m_per_s", b"_pulse_velocity_m_per_s", "distance_km", b"distance_km", "magnitude", b"magnitude", "pulse_period_s", b"pulse_period_s", "pulse_velocity_m_per_s", b"pulse_velocity_m_per_s"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pulse_period_s", b"_pulse_period_s", "_pulse_velocity_m_per_s", b"_pulse_velocity_m_per_s", "distance_km", b"distance_km", "magnitude", b"magnitude", "pulse_period_s", b"pulse_period_s", "pulse_velocity_m_per_s", b"pulse_velocity_m_per_s", "site", b"site"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_distance_km", b"_distance_km", "_magnitude", b"_magnitude", "_pulse_period_s", b"_pulse_period_s", "_pulse_velocity_m_per_s", b"_pulse_velocity_m_per_s", "distance_km", b"distance_km", "magnitude", b"magnitude", "pulse_period_s", b"pulse_period_s", "pulse_velocity_m_per_s", b"pulse_velocity_m_per_s", "site", b"site"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__distance_km: _TypeAlias = _typing.Literal["distance_km"]  # noqa: Y015
+    _WhichOneofArgType__distance_km: _TypeAlias = _typing.Literal["_distance_km", b"_distance_km"]  # noqa: Y015
+    _WhichOneofReturnType__magnitude: _TypeAlias = _typing.Literal["magnitude"]  # noqa: Y015
+    _WhichOneofArgType__magnitude: _TypeAlias = _typing.Literal["_magnitude", b"_magnitude"]  # noqa: Y015
     _WhichOneofReturnType__pulse_period_s: _TypeAlias = _typing.Literal["pulse_period_s"]  # noqa: Y015
     _WhichOneofArgType__pulse_period_s: _TypeAlias = _typing.Literal["_pulse_period_s", b"_pulse_period_s"]  # noqa: Y015
     _WhichOneofReturnType__pulse_velocity_m_per_s: _TypeAlias = _typing.Literal["pulse_velocity_m_per_s"]  # noqa: Y015
     _WhichOneofArgType__pulse_velocity_m_per_s: _TypeAlias = _typing.Literal["_pulse_velocity_m_per_s", b"_pulse_velocity_m_per_s"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__distance_km) -> _WhichOneofReturnType__distance_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__magnitude) -> _WhichOneofReturnType__magnitude | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__pulse_period_s) -> _WhichOneofReturnType__pulse_period_s | None: ...
     @_typing.overload
@@ -924,6 +935,8 @@ Global___SelectionResult: _TypeAlias = SelectionResult  # noqa: Y015
 
 @_typing.final
 class LibraryRecord(_message.Message):
+    """One waveform that the project keeps, with its measures."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     NAME_FIELD_NUMBER: _builtins.int
@@ -1018,6 +1031,7 @@ class GetLibraryRecordRequest(_message.Message):
 
     NAME_FIELD_NUMBER: _builtins.int
     name: _builtins.str
+    """projects/{project}/records/{id}"""
     def __init__(
         self,
         *,
@@ -1183,6 +1197,7 @@ class DeleteLibraryRecordRequest(_message.Message):
 
     NAME_FIELD_NUMBER: _builtins.int
     name: _builtins.str
+    """projects/{project}/records/{id}"""
     def __init__(
         self,
         *,
@@ -1252,6 +1267,7 @@ class GetSuiteRequest(_message.Message):
 
     NAME_FIELD_NUMBER: _builtins.int
     name: _builtins.str
+    """projects/{project}/suites/{suite}"""
     def __init__(
         self,
         *,
@@ -1349,6 +1365,7 @@ class DeleteSuiteRequest(_message.Message):
 
     NAME_FIELD_NUMBER: _builtins.int
     name: _builtins.str
+    """projects/{project}/suites/{suite}"""
     def __init__(
         self,
         *,

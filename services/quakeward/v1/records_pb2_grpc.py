@@ -124,7 +124,8 @@ class RecordServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ComputeSpectra(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """Elastic pseudo-acceleration spectra.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -205,7 +206,8 @@ class RecordServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def DeleteSuite(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """Its records stay in the library, if they are there.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')

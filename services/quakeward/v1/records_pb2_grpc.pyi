@@ -42,6 +42,7 @@ class RecordServiceStub:
     lists every bad file. The records can then be analysed; they are not added to the library.
     """
     ComputeSpectra: _grpc.UnaryUnaryMultiCallable[_records_pb2.ComputeSpectraRequest, _records_pb2.Spectra]
+    """Elastic pseudo-acceleration spectra."""
     RunMeasures: _grpc.UnaryUnaryMultiCallable[_records_pb2.RunMeasuresRequest, _operations_pb2.Operation]
     """Every measure and spectrum of each component, and RotD spectra of each pair."""
     RunProcessing: _grpc.UnaryUnaryMultiCallable[_records_pb2.RunProcessingRequest, _operations_pb2.Operation]
@@ -63,6 +64,7 @@ class RecordServiceStub:
     ListSuites: _grpc.UnaryUnaryMultiCallable[_records_pb2.ListSuitesRequest, _records_pb2.ListSuitesResponse]
     """In the order of their names."""
     DeleteSuite: _grpc.UnaryUnaryMultiCallable[_records_pb2.DeleteSuiteRequest, _empty_pb2.Empty]
+    """Its records stay in the library, if they are there."""
 
 @_typing.type_check_only
 class RecordServiceAsyncStub(RecordServiceStub):
@@ -76,6 +78,7 @@ class RecordServiceAsyncStub(RecordServiceStub):
     lists every bad file. The records can then be analysed; they are not added to the library.
     """
     ComputeSpectra: _aio.UnaryUnaryMultiCallable[_records_pb2.ComputeSpectraRequest, _records_pb2.Spectra]  # type: ignore[assignment]
+    """Elastic pseudo-acceleration spectra."""
     RunMeasures: _aio.UnaryUnaryMultiCallable[_records_pb2.RunMeasuresRequest, _operations_pb2.Operation]  # type: ignore[assignment]
     """Every measure and spectrum of each component, and RotD spectra of each pair."""
     RunProcessing: _aio.UnaryUnaryMultiCallable[_records_pb2.RunProcessingRequest, _operations_pb2.Operation]  # type: ignore[assignment]
@@ -97,6 +100,7 @@ class RecordServiceAsyncStub(RecordServiceStub):
     ListSuites: _aio.UnaryUnaryMultiCallable[_records_pb2.ListSuitesRequest, _records_pb2.ListSuitesResponse]  # type: ignore[assignment]
     """In the order of their names."""
     DeleteSuite: _aio.UnaryUnaryMultiCallable[_records_pb2.DeleteSuiteRequest, _empty_pb2.Empty]  # type: ignore[assignment]
+    """Its records stay in the library, if they are there."""
 
 class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
     """Reads, measures, keeps, scales and simulates ground motions. In every request, `parent` is
@@ -118,7 +122,8 @@ class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
         self,
         request: _records_pb2.ComputeSpectraRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_records_pb2.Spectra, _abc.Awaitable[_records_pb2.Spectra]]: ...
+    ) -> _typing.Union[_records_pb2.Spectra, _abc.Awaitable[_records_pb2.Spectra]]:
+        """Elastic pseudo-acceleration spectra."""
 
     @_abc_1.abstractmethod
     def RunMeasures(
@@ -211,6 +216,7 @@ class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
         self,
         request: _records_pb2.DeleteSuiteRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_empty_pb2.Empty, _abc.Awaitable[_empty_pb2.Empty]]: ...
+    ) -> _typing.Union[_empty_pb2.Empty, _abc.Awaitable[_empty_pb2.Empty]]:
+        """Its records stay in the library, if they are there."""
 
 def add_RecordServiceServicer_to_server(servicer: RecordServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -329,6 +329,8 @@ Global___PredictedRun: _TypeAlias = PredictedRun  # noqa: Y015
 
 @_typing.final
 class ResponsePrediction(_message.Message):
+    """One run for each record, or for the spectrum, at each scale factor."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     NETWORK_FIELD_NUMBER: _builtins.int

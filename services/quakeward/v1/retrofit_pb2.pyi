@@ -249,7 +249,7 @@ class RunRetrofitRequest(_message.Message):
     parent: _builtins.str
     request_id: _builtins.str
     margin: _builtins.float
-    """For each limit state that is not in `state_margins`."""
+    """For each limit state that is not in `state_margins`. 0.2 unless given."""
     intensity: _builtins.str
     """SA at the first period without dampers unless given."""
     max_intensity_g: _builtins.float
@@ -294,7 +294,7 @@ class RunRetrofitRequest(_message.Message):
         model: _model_pb2.Model | None = ...,
         options: _engines_pb2.AnalysisOptions | None = ...,
         records: _abc.Iterable[_records_pb2.Record] | None = ...,
-        margin: _builtins.float = ...,
+        margin: _builtins.float | None = ...,
         state_margins: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         intensity: _builtins.str = ...,
         max_intensity_g: _builtins.float | None = ...,
@@ -309,12 +309,14 @@ class RunRetrofitRequest(_message.Message):
         trade_off: _builtins.bool | None = ...,
         opensees_checks: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_max_intensity_g", b"_max_intensity_g", "_opensees_checks", b"_opensees_checks", "_population", b"_population", "_trade_off", b"_trade_off", "dampers", b"dampers", "design_level", b"design_level", "generations", b"generations", "max_intensity_g", b"max_intensity_g", "model", b"model", "opensees_checks", b"opensees_checks", "options", b"options", "population", b"population", "trade_off", b"trade_off"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_margin", b"_margin", "_max_intensity_g", b"_max_intensity_g", "_opensees_checks", b"_opensees_checks", "_population", b"_population", "_trade_off", b"_trade_off", "dampers", b"dampers", "design_level", b"design_level", "generations", b"generations", "margin", b"margin", "max_intensity_g", b"max_intensity_g", "model", b"model", "opensees_checks", b"opensees_checks", "options", b"options", "population", b"population", "trade_off", b"trade_off"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_max_intensity_g", b"_max_intensity_g", "_opensees_checks", b"_opensees_checks", "_population", b"_population", "_trade_off", b"_trade_off", "bays", b"bays", "dampers", b"dampers", "design_level", b"design_level", "generations", b"generations", "intensity", b"intensity", "margin", b"margin", "max_intensity_g", b"max_intensity_g", "model", b"model", "network", b"network", "opensees_checks", b"opensees_checks", "options", b"options", "parent", b"parent", "population", b"population", "records", b"records", "request_id", b"request_id", "seed", b"seed", "state_margins", b"state_margins", "storeys", b"storeys", "trade_off", b"trade_off"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_generations", b"_generations", "_margin", b"_margin", "_max_intensity_g", b"_max_intensity_g", "_opensees_checks", b"_opensees_checks", "_population", b"_population", "_trade_off", b"_trade_off", "bays", b"bays", "dampers", b"dampers", "design_level", b"design_level", "generations", b"generations", "intensity", b"intensity", "margin", b"margin", "max_intensity_g", b"max_intensity_g", "model", b"model", "network", b"network", "opensees_checks", b"opensees_checks", "options", b"options", "parent", b"parent", "population", b"population", "records", b"records", "request_id", b"request_id", "seed", b"seed", "state_margins", b"state_margins", "storeys", b"storeys", "trade_off", b"trade_off"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__generations: _TypeAlias = _typing.Literal["generations"]  # noqa: Y015
     _WhichOneofArgType__generations: _TypeAlias = _typing.Literal["_generations", b"_generations"]  # noqa: Y015
+    _WhichOneofReturnType__margin: _TypeAlias = _typing.Literal["margin"]  # noqa: Y015
+    _WhichOneofArgType__margin: _TypeAlias = _typing.Literal["_margin", b"_margin"]  # noqa: Y015
     _WhichOneofReturnType__max_intensity_g: _TypeAlias = _typing.Literal["max_intensity_g"]  # noqa: Y015
     _WhichOneofArgType__max_intensity_g: _TypeAlias = _typing.Literal["_max_intensity_g", b"_max_intensity_g"]  # noqa: Y015
     _WhichOneofReturnType__opensees_checks: _TypeAlias = _typing.Literal["opensees_checks"]  # noqa: Y015
@@ -325,6 +327,8 @@ class RunRetrofitRequest(_message.Message):
     _WhichOneofArgType__trade_off: _TypeAlias = _typing.Literal["_trade_off", b"_trade_off"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__generations) -> _WhichOneofReturnType__generations | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__margin) -> _WhichOneofReturnType__margin | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_intensity_g) -> _WhichOneofReturnType__max_intensity_g | None: ...
     @_typing.overload
@@ -526,6 +530,8 @@ Global___MedianDemands: _TypeAlias = MedianDemands  # noqa: Y015
 
 @_typing.final
 class DemandChange(_message.Message):
+    """Demands without the new dampers, and with them."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     INTENSITY_G_FIELD_NUMBER: _builtins.int
@@ -594,6 +600,8 @@ Global___SpotCheck: _TypeAlias = SpotCheck  # noqa: Y015
 
 @_typing.final
 class RetrofitResult(_message.Message):
+    """Maps are by the name of the limit state."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     @_typing.final
@@ -746,7 +754,9 @@ class RetrofitResult(_message.Message):
     @_builtins.property
     def uniform_layouts(self) -> _containers.RepeatedCompositeFieldContainer[Global___DamperLayout]: ...
     @_builtins.property
-    def checks(self) -> _containers.RepeatedCompositeFieldContainer[Global___SpotCheck]: ...
+    def checks(self) -> _containers.RepeatedCompositeFieldContainer[Global___SpotCheck]:
+        """The runs that were repeated in OpenSees."""
+
     @_builtins.property
     def outcomes(self) -> _engines_pb2.Outcomes:
         """Of the full model's time histories."""

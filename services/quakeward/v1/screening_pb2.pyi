@@ -260,6 +260,8 @@ Global___BuildingRisk: _TypeAlias = BuildingRisk  # noqa: Y015
 
 @_typing.final
 class RankedBuilding(_message.Message):
+    """One row of the inventory. Rank 1 is the most urgent."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     ID_FIELD_NUMBER: _builtins.int
@@ -305,6 +307,8 @@ Global___RankedBuilding: _TypeAlias = RankedBuilding  # noqa: Y015
 
 @_typing.final
 class GroupTotal(_message.Message):
+    """The rows that share one value of a column, or all rows."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     GROUP_FIELD_NUMBER: _builtins.int

@@ -27,7 +27,9 @@ if _version_not_supported:
 
 
 class ScreeningServiceStub:
-    """Missing associated documentation comment in .proto file."""
+    """Regional risk. `parent` is projects/{project}, and a repeated `request_id` returns the operation that the
+    first one started.
+    """
 
     def __init__(self, channel):
         """Constructor.
@@ -43,10 +45,13 @@ class ScreeningServiceStub:
 
 
 class ScreeningServiceServicer:
-    """Missing associated documentation comment in .proto file."""
+    """Regional risk. `parent` is projects/{project}, and a repeated `request_id` returns the operation that the
+    first one started.
+    """
 
     def RunScreening(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """Ranks an inventory's buildings by their risk under a hazard.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -68,7 +73,9 @@ def add_ScreeningServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class ScreeningService:
-    """Missing associated documentation comment in .proto file."""
+    """Regional risk. `parent` is projects/{project}, and a repeated `request_id` returns the operation that the
+    first one started.
+    """
 
     @staticmethod
     def RunScreening(request,

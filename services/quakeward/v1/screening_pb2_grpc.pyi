@@ -28,23 +28,38 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class ScreeningServiceStub:
+    """Regional risk. `parent` is projects/{project}, and a repeated `request_id` returns the operation that the
+    first one started.
+    """
+
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> ScreeningServiceAsyncStub: ...
     RunScreening: _grpc.UnaryUnaryMultiCallable[_screening_pb2.RunScreeningRequest, _operations_pb2.Operation]
+    """Ranks an inventory's buildings by their risk under a hazard."""
 
 @_typing.type_check_only
 class ScreeningServiceAsyncStub(ScreeningServiceStub):
+    """Regional risk. `parent` is projects/{project}, and a repeated `request_id` returns the operation that the
+    first one started.
+    """
+
     def __init__(self, channel: _aio.Channel) -> None: ...
     RunScreening: _aio.UnaryUnaryMultiCallable[_screening_pb2.RunScreeningRequest, _operations_pb2.Operation]  # type: ignore[assignment]
+    """Ranks an inventory's buildings by their risk under a hazard."""
 
 class ScreeningServiceServicer(metaclass=_abc_1.ABCMeta):
+    """Regional risk. `parent` is projects/{project}, and a repeated `request_id` returns the operation that the
+    first one started.
+    """
+
     @_abc_1.abstractmethod
     def RunScreening(
         self,
         request: _screening_pb2.RunScreeningRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]: ...
+    ) -> _typing.Union[_operations_pb2.Operation, _abc.Awaitable[_operations_pb2.Operation]]:
+        """Ranks an inventory's buildings by their risk under a hazard."""
 
 def add_ScreeningServiceServicer_to_server(servicer: ScreeningServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

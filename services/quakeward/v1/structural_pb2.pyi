@@ -66,7 +66,8 @@ class _LoadPatternEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_LoadPatte
     LOAD_PATTERN_MASS: _LoadPattern.ValueType  # 2
     LOAD_PATTERN_TRIANGULAR: _LoadPattern.ValueType  # 3
 
-class LoadPattern(_LoadPattern, metaclass=_LoadPatternEnumTypeWrapper): ...
+class LoadPattern(_LoadPattern, metaclass=_LoadPatternEnumTypeWrapper):
+    """Floor forces in proportion to mass times the first mode, to mass, or to mass times height."""
 
 LOAD_PATTERN_UNSPECIFIED: LoadPattern.ValueType  # 0
 LOAD_PATTERN_MODAL: LoadPattern.ValueType  # 1
@@ -272,6 +273,8 @@ Global___Push: _TypeAlias = Push  # noqa: Y015
 
 @_typing.final
 class CapacityCurve(_message.Message):
+    """Base shear against roof displacement, from the origin."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     ROOF_M_FIELD_NUMBER: _builtins.int

@@ -23,12 +23,13 @@ _sym_db = _symbol_database.Default()
 
 
 from google.longrunning import operations_pb2 as google_dot_longrunning_dot_operations__pb2
+from google.protobuf import empty_pb2 as google_dot_protobuf_dot_empty__pb2
 from quakeward.v1 import capacity_network_pb2 as quakeward_dot_v1_dot_capacity__network__pb2
 from quakeward.v1 import networks_pb2 as quakeward_dot_v1_dot_networks__pb2
 from quakeward.v1 import response_network_pb2 as quakeward_dot_v1_dot_response__network__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cquakeward/v1/surrogate.proto\x12\x0cquakeward.v1\x1a#google/longrunning/operations.proto\x1a#quakeward/v1/capacity_network.proto\x1a\x1bquakeward/v1/networks.proto\x1a#quakeward/v1/response_network.proto2\x9a\x07\n\x10SurrogateService\x12\x88\x01\n\x14TrainResponseNetwork\x12).quakeward.v1.TrainResponseNetworkRequest\x1a\x1d.google.longrunning.Operation\"&\xca\x41#\n\x16ResponseTrainingResult\x12\tJobStatus\x12z\n\x0fPredictResponse\x12$.quakeward.v1.PredictResponseRequest\x1a\x1d.google.longrunning.Operation\"\"\xca\x41\x1f\n\x12ResponsePrediction\x12\tJobStatus\x12}\n\x10RunResponseSweep\x12%.quakeward.v1.RunResponseSweepRequest\x1a\x1d.google.longrunning.Operation\"#\xca\x41 \n\x13ResponseSweepResult\x12\tJobStatus\x12\x88\x01\n\x14TrainCapacityNetwork\x12).quakeward.v1.TrainCapacityNetworkRequest\x1a\x1d.google.longrunning.Operation\"&\xca\x41#\n\x16\x43\x61pacityTrainingResult\x12\tJobStatus\x12z\n\x0fPredictCapacity\x12$.quakeward.v1.PredictCapacityRequest\x1a\x1d.google.longrunning.Operation\"\"\xca\x41\x1f\n\x12\x43\x61pacityPrediction\x12\tJobStatus\x12H\n\nGetNetwork\x12\x1f.quakeward.v1.GetNetworkRequest\x1a\x19.quakeward.v1.NetworkCard\x12U\n\x0cListNetworks\x12!.quakeward.v1.ListNetworksRequest\x1a\".quakeward.v1.ListNetworksResponse\x12X\n\rDeleteNetwork\x12\".quakeward.v1.DeleteNetworkRequest\x1a#.quakeward.v1.DeleteNetworkResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cquakeward/v1/surrogate.proto\x12\x0cquakeward.v1\x1a#google/longrunning/operations.proto\x1a\x1bgoogle/protobuf/empty.proto\x1a#quakeward/v1/capacity_network.proto\x1a\x1bquakeward/v1/networks.proto\x1a#quakeward/v1/response_network.proto2\x8d\x07\n\x10SurrogateService\x12\x88\x01\n\x14TrainResponseNetwork\x12).quakeward.v1.TrainResponseNetworkRequest\x1a\x1d.google.longrunning.Operation\"&\xca\x41#\n\x16ResponseTrainingResult\x12\tJobStatus\x12z\n\x0fPredictResponse\x12$.quakeward.v1.PredictResponseRequest\x1a\x1d.google.longrunning.Operation\"\"\xca\x41\x1f\n\x12ResponsePrediction\x12\tJobStatus\x12}\n\x10RunResponseSweep\x12%.quakeward.v1.RunResponseSweepRequest\x1a\x1d.google.longrunning.Operation\"#\xca\x41 \n\x13ResponseSweepResult\x12\tJobStatus\x12\x88\x01\n\x14TrainCapacityNetwork\x12).quakeward.v1.TrainCapacityNetworkRequest\x1a\x1d.google.longrunning.Operation\"&\xca\x41#\n\x16\x43\x61pacityTrainingResult\x12\tJobStatus\x12z\n\x0fPredictCapacity\x12$.quakeward.v1.PredictCapacityRequest\x1a\x1d.google.longrunning.Operation\"\"\xca\x41\x1f\n\x12\x43\x61pacityPrediction\x12\tJobStatus\x12H\n\nGetNetwork\x12\x1f.quakeward.v1.GetNetworkRequest\x1a\x19.quakeward.v1.NetworkCard\x12U\n\x0cListNetworks\x12!.quakeward.v1.ListNetworksRequest\x1a\".quakeward.v1.ListNetworksResponse\x12K\n\rDeleteNetwork\x12\".quakeward.v1.DeleteNetworkRequest\x1a\x16.google.protobuf.Emptyb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -45,6 +46,6 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SURROGATESERVICE'].methods_by_name['TrainCapacityNetwork']._serialized_options = b'\312A#\n\026CapacityTrainingResult\022\tJobStatus'
   _globals['_SURROGATESERVICE'].methods_by_name['PredictCapacity']._loaded_options = None
   _globals['_SURROGATESERVICE'].methods_by_name['PredictCapacity']._serialized_options = b'\312A\037\n\022CapacityPrediction\022\tJobStatus'
-  _globals['_SURROGATESERVICE']._serialized_start=187
-  _globals['_SURROGATESERVICE']._serialized_end=1109
+  _globals['_SURROGATESERVICE']._serialized_start=216
+  _globals['_SURROGATESERVICE']._serialized_end=1125
 # @@protoc_insertion_point(module_scope)

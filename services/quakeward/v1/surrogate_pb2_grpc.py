@@ -4,6 +4,7 @@ import grpc
 import warnings
 
 from google.longrunning import operations_pb2 as google_dot_longrunning_dot_operations__pb2
+from google.protobuf import empty_pb2 as google_dot_protobuf_dot_empty__pb2
 from quakeward.v1 import capacity_network_pb2 as quakeward_dot_v1_dot_capacity__network__pb2
 from quakeward.v1 import networks_pb2 as quakeward_dot_v1_dot_networks__pb2
 from quakeward.v1 import response_network_pb2 as quakeward_dot_v1_dot_response__network__pb2
@@ -77,7 +78,7 @@ class SurrogateServiceStub:
         self.DeleteNetwork = channel.unary_unary(
                 '/quakeward.v1.SurrogateService/DeleteNetwork',
                 request_serializer=quakeward_dot_v1_dot_networks__pb2.DeleteNetworkRequest.SerializeToString,
-                response_deserializer=quakeward_dot_v1_dot_networks__pb2.DeleteNetworkResponse.FromString,
+                response_deserializer=google_dot_protobuf_dot_empty__pb2.Empty.FromString,
                 _registered_method=True)
 
 
@@ -122,19 +123,22 @@ class SurrogateServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def GetNetwork(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """A network's card.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ListNetworks(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """In the order of their names.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def DeleteNetwork(self, request, context):
-        """Missing associated documentation comment in .proto file."""
+        """Results that came from the network stay.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -180,7 +184,7 @@ def add_SurrogateServiceServicer_to_server(servicer, server):
             'DeleteNetwork': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteNetwork,
                     request_deserializer=quakeward_dot_v1_dot_networks__pb2.DeleteNetworkRequest.FromString,
-                    response_serializer=quakeward_dot_v1_dot_networks__pb2.DeleteNetworkResponse.SerializeToString,
+                    response_serializer=google_dot_protobuf_dot_empty__pb2.Empty.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -400,7 +404,7 @@ class SurrogateService:
             target,
             '/quakeward.v1.SurrogateService/DeleteNetwork',
             quakeward_dot_v1_dot_networks__pb2.DeleteNetworkRequest.SerializeToString,
-            quakeward_dot_v1_dot_networks__pb2.DeleteNetworkResponse.FromString,
+            google_dot_protobuf_dot_empty__pb2.Empty.FromString,
             options,
             channel_credentials,
             insecure,

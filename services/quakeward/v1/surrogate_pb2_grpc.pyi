@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from google.longrunning import operations_pb2 as _operations_pb2
+from google.protobuf import empty_pb2 as _empty_pb2
 from grpc import aio as _aio
 from quakeward.v1 import capacity_network_pb2 as _capacity_network_pb2
 from quakeward.v1 import networks_pb2 as _networks_pb2
@@ -49,8 +50,11 @@ class SurrogateServiceStub:
     PredictCapacity: _grpc.UnaryUnaryMultiCallable[_capacity_network_pb2.PredictCapacityRequest, _operations_pb2.Operation]
     """The periods and capacities of surveyed concrete buildings."""
     GetNetwork: _grpc.UnaryUnaryMultiCallable[_networks_pb2.GetNetworkRequest, _networks_pb2.NetworkCard]
+    """A network's card."""
     ListNetworks: _grpc.UnaryUnaryMultiCallable[_networks_pb2.ListNetworksRequest, _networks_pb2.ListNetworksResponse]
-    DeleteNetwork: _grpc.UnaryUnaryMultiCallable[_networks_pb2.DeleteNetworkRequest, _networks_pb2.DeleteNetworkResponse]
+    """In the order of their names."""
+    DeleteNetwork: _grpc.UnaryUnaryMultiCallable[_networks_pb2.DeleteNetworkRequest, _empty_pb2.Empty]
+    """Results that came from the network stay."""
 
 @_typing.type_check_only
 class SurrogateServiceAsyncStub(SurrogateServiceStub):
@@ -70,8 +74,11 @@ class SurrogateServiceAsyncStub(SurrogateServiceStub):
     PredictCapacity: _aio.UnaryUnaryMultiCallable[_capacity_network_pb2.PredictCapacityRequest, _operations_pb2.Operation]  # type: ignore[assignment]
     """The periods and capacities of surveyed concrete buildings."""
     GetNetwork: _aio.UnaryUnaryMultiCallable[_networks_pb2.GetNetworkRequest, _networks_pb2.NetworkCard]  # type: ignore[assignment]
+    """A network's card."""
     ListNetworks: _aio.UnaryUnaryMultiCallable[_networks_pb2.ListNetworksRequest, _networks_pb2.ListNetworksResponse]  # type: ignore[assignment]
-    DeleteNetwork: _aio.UnaryUnaryMultiCallable[_networks_pb2.DeleteNetworkRequest, _networks_pb2.DeleteNetworkResponse]  # type: ignore[assignment]
+    """In the order of their names."""
+    DeleteNetwork: _aio.UnaryUnaryMultiCallable[_networks_pb2.DeleteNetworkRequest, _empty_pb2.Empty]  # type: ignore[assignment]
+    """Results that came from the network stay."""
 
 class SurrogateServiceServicer(metaclass=_abc_1.ABCMeta):
     """Networks that stand in for analyses. In every request, `parent` is projects/{project}, and a repeated
@@ -123,20 +130,23 @@ class SurrogateServiceServicer(metaclass=_abc_1.ABCMeta):
         self,
         request: _networks_pb2.GetNetworkRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_networks_pb2.NetworkCard, _abc.Awaitable[_networks_pb2.NetworkCard]]: ...
+    ) -> _typing.Union[_networks_pb2.NetworkCard, _abc.Awaitable[_networks_pb2.NetworkCard]]:
+        """A network's card."""
 
     @_abc_1.abstractmethod
     def ListNetworks(
         self,
         request: _networks_pb2.ListNetworksRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_networks_pb2.ListNetworksResponse, _abc.Awaitable[_networks_pb2.ListNetworksResponse]]: ...
+    ) -> _typing.Union[_networks_pb2.ListNetworksResponse, _abc.Awaitable[_networks_pb2.ListNetworksResponse]]:
+        """In the order of their names."""
 
     @_abc_1.abstractmethod
     def DeleteNetwork(
         self,
         request: _networks_pb2.DeleteNetworkRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_networks_pb2.DeleteNetworkResponse, _abc.Awaitable[_networks_pb2.DeleteNetworkResponse]]: ...
+    ) -> _typing.Union[_empty_pb2.Empty, _abc.Awaitable[_empty_pb2.Empty]]:
+        """Results that came from the network stay."""
 
 def add_SurrogateServiceServicer_to_server(servicer: SurrogateServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -7,15 +7,17 @@ from google.rpc import code_pb2
 from google.rpc.status_pb2 import Status
 
 from quakeward.core.errors import (
+    AccessDeniedError,
     CorruptionError,
     InputError,
     JobCancelledError,
+    LimitError,
     NotFoundError,
     Problem,
     QuakewardError,
+    UnauthenticatedError,
     UnavailableError,
 )
-from quakeward.core.refusals import AccessDeniedError, LimitError, UnauthenticatedError
 from quakeward.v1 import errors_pb2
 
 # The most specific first.

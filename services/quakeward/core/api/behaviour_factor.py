@@ -16,6 +16,7 @@ from quakeward.core.schema import (
     Positive,
     Quantity,
     Schema,
+    Seed,
     below_one,
     metres_up_to,
 )
@@ -243,7 +244,7 @@ class RunBehaviourFactorFitRequest(Schema):
     table: BehaviourFactorTable
     title: Annotated[str, Field(max_length=200)] = ""
     max_scale: Positive = 12.0
-    seed: Annotated[int, Field(strict=True, ge=0, lt=2**31)] = 0
+    seed: Seed = 0
 
 
 class FormulaScore(Schema):

@@ -14,13 +14,13 @@ from quakeward.core.api.analysis import (
 )
 from quakeward.core.api.ensemble_pushovers import KeyName
 from quakeward.core.api.fragility import FragilityResult
-from quakeward.core.api.records import MOST_RECORDS, Record
+from quakeward.core.api.records import MOST_RECORDS, AnyRecords
 from quakeward.core.capacity_curve import Push
 from quakeward.core.intensity import IntensityName
 from quakeward.core.models import Model
 from quakeward.core.modes import ModeDirection
 from quakeward.core.runs import Status
-from quakeward.core.schema import InvalidValueError, NonNegative, Number, Positive, Schema
+from quakeward.core.schema import InvalidValueError, NonNegative, Number, Positive, Schema, Seed
 
 FEWEST_POINTS = 5
 MOST_PARAMETERS = 200
@@ -128,8 +128,8 @@ class RunCalibrationRequest(AnalysisRequest):
     shape_weight: _Weight = 0.3
     population: Annotated[int, Field(ge=4, le=1000)] = 100
     generations: Annotated[int, Field(ge=0, le=1000)] = 70
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
-    records: Annotated[tuple[Record, ...], Field(max_length=MOST_RECORDS)] = ()
+    seed: Seed = 0
+    records: AnyRecords = ()
     intensity: IntensityName = "SA"
     histories: Annotated[int, Field(ge=0, le=MOST_RECORDS)] | None = None
     scales: Annotated[tuple[Scale, ...], Field(min_length=1)] = (1.0,)

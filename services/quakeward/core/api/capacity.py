@@ -8,16 +8,15 @@ from quakeward.core.api.analysis import AnalysisOptions, Level, PushoverResult, 
 from quakeward.core.api.artefacts import Provenance
 from quakeward.core.api.assessment import CapacitySpectrum
 from quakeward.core.api.fragility import FitOptions, FragilityCurve, FragilityResult, Method
-from quakeward.core.api.records import MOST_RECORDS, Record
+from quakeward.core.api.records import AnyRecords
 from quakeward.core.capacity_curve import Push
 from quakeward.core.design_spectra import DesignSpectrum
 from quakeward.core.intensity import IntensityName
 from quakeward.core.models import Model
 from quakeward.core.models.limit_states import LimitStates
-from quakeward.core.schema import InvalidValueError, NonNegative, Positive, Schema
+from quakeward.core.schema import Beta, InvalidValueError, Schema
 
 DamageStates = Literal["hazus", "silva", "drift", "eurocode8"]
-_Beta = Field(le=2)
 
 
 class CapacityOptions(Schema):
@@ -26,8 +25,8 @@ class CapacityOptions(Schema):
     """
 
     damage_states: DamageStates | None = None
-    capacity_beta: Annotated[NonNegative, _Beta] = 0.3
-    total_beta: Annotated[Positive, _Beta] | None = None
+    capacity_beta: Beta = 0.3
+    total_beta: Annotated[Beta, Field(gt=0)] | None = None
     spectrum: DesignSpectrum | None = None
 
 
@@ -43,7 +42,7 @@ class RunCapacityFragilityRequest(Schema):
     intensity: IntensityName = ""
     push: Push = Push()
     capacity: CapacityOptions = CapacityOptions()
-    modelling_beta: Annotated[NonNegative, _Beta] = 0.0
+    modelling_beta: Beta = 0.0
     options: AnalysisOptions = AnalysisOptions()
 
     @model_validator(mode="after")
@@ -64,7 +63,7 @@ class RunComparisonRequest(Schema):
     """
 
     models: Annotated[tuple[Model, ...], Field(min_length=2, max_length=12)]
-    records: Annotated[tuple[Record, ...], Field(max_length=MOST_RECORDS)] = ()
+    records: AnyRecords = ()
     method: Method = "ida"
     intensity: IntensityName = "SA"
     at_g: Level | None = None

@@ -6,10 +6,10 @@ from pydantic import AfterValidator, Field, model_validator
 
 from quakeward.core.api.analysis import AnalysisOptions
 from quakeward.core.api.artefacts import Provenance
-from quakeward.core.api.networks import NetworkCard, NetworkName, NetworkReference, Seed
+from quakeward.core.api.networks import NetworkCard, NetworkName, NetworkReference
 from quakeward.core.api.surveys import MOST_SURVEYS, SurveyAnalysisResult, title_of
 from quakeward.core.design_spectra import DesignSpectrum
-from quakeward.core.schema import InvalidValueError, Schema
+from quakeward.core.schema import InvalidValueError, Schema, Seed
 from quakeward.core.surveys import Survey
 
 DEFAULT_NETWORK = "capacity"

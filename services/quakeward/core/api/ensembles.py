@@ -24,6 +24,7 @@ MOST_MODELS = 20_000
 RUNS_FOR_A_LIMIT_STATE = 5
 
 Models = Annotated[tuple[Model, ...], Field(min_length=1, max_length=MOST_MODELS)]
+Tolerance = Annotated[Number, Field(ge=0.001, le=0.1)]
 
 
 class Refusal(Schema):
@@ -105,7 +106,7 @@ class RunEnsembleIdaRequest(_ShakenEnsemble):
     """The intensity at which each record brings each model to each of its own limit states."""
 
     max_intensity_g: Level = HIGHEST_G
-    tolerance: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.01
+    tolerance: Tolerance = 0.01
 
     @model_validator(mode="after")
     def _check(self) -> Self:

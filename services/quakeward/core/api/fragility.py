@@ -22,7 +22,7 @@ from quakeward.core.api.records import Record, Records, Spectra
 from quakeward.core.errors import InputError
 from quakeward.core.intensity import IntensityName
 from quakeward.core.models import Model
-from quakeward.core.schema import InvalidValueError, NonNegative, Number, Schema, below_one
+from quakeward.core.schema import Beta, InvalidValueError, Number, Schema, Seed, below_one
 
 Method = Literal["ida", "stripes", "cloud", "capacity"]
 
@@ -34,10 +34,10 @@ NO_LIMIT_STATES = (
 
 class FitOptions(Schema):
     joint: bool = False
-    modelling_beta: Annotated[NonNegative, Field(le=2)] = 0.0
+    modelling_beta: Beta = 0.0
     resamples: Annotated[int, Field(ge=0, le=100_000)] = 1000
     confidence: Annotated[Number, Field(ge=0.5), below_one] = 0.9
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    seed: Seed = 0
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -174,7 +174,7 @@ class FragilityResult(Schema):
     title: str = ""
     method: Method
     intensity: str
-    unit: str = "g"
+    unit: Literal["g", "m"] = "g"
     analyses: int
     curves: tuple[FragilityCurve, ...]
     damage_matrix: DamageMatrix

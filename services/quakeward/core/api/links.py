@@ -13,10 +13,10 @@ from quakeward.core.api.analysis import (
     check_size,
 )
 from quakeward.core.api.artefacts import Provenance
-from quakeward.core.api.ensembles import MOST_MODELS
+from quakeward.core.api.ensembles import MOST_MODELS, Tolerance
 from quakeward.core.api.records import Records
 from quakeward.core.models import Frame
-from quakeward.core.schema import InvalidValueError, Number, Schema
+from quakeward.core.schema import InvalidValueError, Schema
 
 RUNS_FOR_A_RECORD = 15
 
@@ -32,7 +32,7 @@ class RunLinkScalingRequest(Schema):
     frames: Annotated[tuple[Frame, ...], Field(min_length=1, max_length=MOST_MODELS)]
     records: Records
     max_scale: Scale = 200.0
-    tolerance: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.01
+    tolerance: Tolerance = 0.01
     opensees_checks: OpenSeesChecks = 0
     options: AnalysisOptions = AnalysisOptions()
 

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator
 
 from quakeward.core.api.artefacts import Provenance
 from quakeward.core.schema import InvalidValueError, Schema
@@ -30,7 +30,6 @@ NetworkReference = Annotated[
     str,
     _matching(_NAME + "(@[0-9a-f]{12})?", "Write NAME or NAME@VERSION, as `quakeward surrogate list` does."),
 ]
-Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63)]
 
 
 class Score(Schema):

@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from quakeward.core.api.artefacts import Provenance
-from quakeward.core.schema import Fraction, InvalidValueError, Number, Positive, Schema
+from quakeward.core.numerals import DecimalMark
+from quakeward.core.schema import Fraction, InvalidValueError, Number, Positive, Schema, Seed
 
 MOST_RECORDS = 10_000
 
@@ -44,6 +45,7 @@ class Record(Schema):
 
 
 Records = Annotated[tuple[Record, ...], Field(min_length=1, max_length=MOST_RECORDS)]
+AnyRecords = Annotated[tuple[Record, ...], Field(max_length=MOST_RECORDS)]
 Periods = Annotated[tuple[Annotated[Number, Field(ge=0, le=100)], ...], Field(min_length=1, max_length=2000)]
 
 
@@ -52,7 +54,7 @@ class ReadOptions(Schema):
 
     dt_s: Positive | None = None
     unit: str = ""
-    decimal: Literal["point", "comma"] | None = None
+    decimal: DecimalMark | None = None
     sheet: str = ""
     column: str = ""
 
@@ -194,7 +196,7 @@ class EarthquakeScenario(Schema):
 class RunSynthesisRequest(Schema):
     scenario: EarthquakeScenario
     count: Annotated[int, Field(strict=True, ge=1, le=MOST_RECORDS)]
-    seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 0
+    seed: Seed = 0
 
     @property
     def title(self) -> str:

@@ -14,17 +14,16 @@ from quakeward.core.api.analysis import (
 )
 from quakeward.core.api.artefacts import Provenance
 from quakeward.core.api.fragility import Interval, RunFragilityRequest
-from quakeward.core.api.networks import NetworkCard, NetworkName, NetworkReference, Seed
-from quakeward.core.api.records import Record, Records
+from quakeward.core.api.networks import NetworkCard, NetworkName, NetworkReference
+from quakeward.core.api.records import AnyRecords, Record, Records
 from quakeward.core.design_spectra import DesignSpectrum, damping_of
 from quakeward.core.intensity import Intensity, IntensityName
 from quakeward.core.models import Model, Oscillator
-from quakeward.core.schema import InvalidValueError, Number, Schema, parse
+from quakeward.core.schema import InvalidValueError, Number, Schema, Seed, parse
 
+DEFAULT_NETWORK = "response"
 MOST_PREDICTIONS = 5_000_000
 MOST_TRAINING_RECORDS = 1000
-
-_Records = Annotated[tuple[Record, ...], Field(max_length=10_000)]
 
 
 def _check_single(records: tuple[Record, ...]) -> None:
@@ -49,9 +48,9 @@ def _check_shaking(records: tuple[Record, ...], spectrum: DesignSpectrum | None,
 class TrainResponseNetworkRequest(Schema):
     """`test_records` are never trained on. `quick` gives a small, rough network, for trying things out."""
 
-    name: NetworkName = "response"
+    name: NetworkName = DEFAULT_NETWORK
     records: Records
-    test_records: _Records = ()
+    test_records: AnyRecords = ()
     seed: Seed = 0
     quick: bool = False
 
@@ -77,8 +76,8 @@ class ResponseTrainingResult(Schema):
 class _Predicting(Schema):
     """`pga_g` is for a spectrum whose table does not reach down to short periods."""
 
-    network: NetworkReference = "response"
-    records: _Records = ()
+    network: NetworkReference = DEFAULT_NETWORK
+    records: AnyRecords = ()
     spectrum: DesignSpectrum | None = None
     pga_g: Level | None = None
 
@@ -189,7 +188,7 @@ class ResponsePrediction(Schema):
 
 
 class RunSurrogateFragilityRequest(_Predicting, RunFragilityRequest):
-    records: _Records = ()
+    records: AnyRecords = ()
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:

@@ -8,16 +8,16 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
-from quakeward.core.api.analysis import AnalysisRequest, Level, Outcomes, check_pairs
+from quakeward.core.api.analysis import HIGHEST_G, AnalysisRequest, Level, Outcomes, check_pairs
 from quakeward.core.api.artefacts import Provenance
 from quakeward.core.api.fragility import NO_LIMIT_STATES, FragilityResult, Interval
-from quakeward.core.api.networks import NetworkReference, Seed
+from quakeward.core.api.networks import NetworkReference
 from quakeward.core.api.records import Records
 from quakeward.core.capacity_curve import Direction
 from quakeward.core.intensity import IntensityName
 from quakeward.core.models import Frame, Model, Oscillator
 from quakeward.core.models.limit_states import LimitState
-from quakeward.core.schema import InvalidValueError, NonNegative, Quantity, Schema
+from quakeward.core.schema import InvalidValueError, NonNegative, Quantity, Schema, Seed
 
 # Six times the capacity is beyond what dampers give, so this or more is a percentage.
 _MARGIN_IN_PERCENT = 5.0
@@ -102,10 +102,10 @@ class RunRetrofitRequest(AnalysisRequest):
     """`margin` applies to each limit state that is not in `state_margins`."""
 
     records: Records
-    margin: Margin = 0.0
+    margin: Margin = 0.2
     state_margins: dict[str, Margin] = Field(default_factory=dict)
     intensity: IntensityName = "SA"
-    max_intensity_g: Level = 10.0
+    max_intensity_g: Level = HIGHEST_G
     design_level: DesignLevel | None = None
     dampers: Annotated[HystereticDampers | ViscousDampers, Field(discriminator="kind")] = HystereticDampers()
     storeys: tuple[_Ordinal, ...] = ()

@@ -10,10 +10,11 @@ from quakeward.core.api.artefacts import Provenance
 from quakeward.core.api.capacity_network import DEFAULT_NETWORK
 from quakeward.core.api.hazard import DEFAULT_DISTANCE_KM, Hazard
 from quakeward.core.api.inventory import ClassCapacity, CodeEra, Inventory
+from quakeward.core.api.networks import NetworkReference
 from quakeward.core.api.records import Records
 from quakeward.core.models import Model
 from quakeward.core.models.hazus import DAMAGE_STATES
-from quakeward.core.schema import InvalidValueError, NonNegative, Positive, Schema, at_most_one
+from quakeward.core.schema import Beta, InvalidValueError, NonNegative, Positive, Schema, at_most_one
 
 RiskMeasure = Literal["annual_rate", "probability"]
 ModellingLevel = Literal["class", "survey", "model"]
@@ -33,9 +34,9 @@ class RunScreeningRequest(Schema):
     capacity_curves: tuple[ClassCapacity, ...] = ()
     code_years: tuple[CodeEra, ...] = ()
     hysteresis: ClassHysteresis = "degrading"
-    network: str = DEFAULT_NETWORK
+    network: NetworkReference = DEFAULT_NETWORK
     # Hazus's dispersion of a damage state's threshold, and its shares of the cost of complete damage.
-    modelling_beta: Annotated[NonNegative, Field(le=2)] = 0.4
+    modelling_beta: Beta = 0.4
     loss_ratios: tuple[Annotated[NonNegative, at_most_one], ...] = (0.02, 0.1, 0.5, 1.0)
     rank_by: RankBy = "complete"
     totals_by: tuple[str, ...] = ()

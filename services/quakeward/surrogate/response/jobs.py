@@ -11,10 +11,8 @@ import numpy as np
 from quakeward.core.api.analysis import (
     HistoryResult,
     PushoverResult,
-    ReductionResult,
     RunHistoryRequest,
     RunPushoverRequest,
-    RunReductionRequest,
 )
 from quakeward.core.api.ensembles import EnsembleSweepResult, RunEnsembleSweepRequest
 from quakeward.core.api.networks import NetworkCard
@@ -28,10 +26,9 @@ from quakeward.core.api.response_network import (
     TrainResponseNetworkRequest,
 )
 from quakeward.core.design_spectra import describe
-from quakeward.core.elastoplastic import elastoplastic, needs_reduction, unlike_training
+from quakeward.core.elastoplastic import as_oscillator, elastoplastic, needs_reduction, unlike_training
 from quakeward.core.errors import InputError, QuakewardError
 from quakeward.core.intensity import Intensity
-from quakeward.core.models import Oscillator
 from quakeward.core.predictions import Predictions
 from quakeward.core.run_table import RunTable
 from quakeward.runtime.job import Job
@@ -115,13 +112,11 @@ async def sweep(job: Job, request: RunResponseSweepRequest) -> ResponseSweepResu
 
 async def predict(job: Job, request: PredictResponseRequest) -> ResponsePrediction:
     # Before any analysis, in case there is no such network.
-    card = await asyncio.to_thread(Registry.of(job).card, job.artefacts.project, request.network, "response")
-    model, reduced, pushover, options = request.model, request.model, None, request.options
+    card = await asyncio.to_thread(Registry.of(job).card, request.network, "response")
+    model, pushover, options = request.model, None, request.options
     if needs_reduction(model):
         pushover = await job.ask("analysis", RunPushoverRequest(model=model, options=options), PushoverResult)
-        reduction = RunReductionRequest(model=model, options=options, to="oscillator")
-        reduced = (await job.ask("analysis", reduction, ReductionResult)).reduced
-    assert isinstance(reduced, Oscillator)
+    reduced = await as_oscillator(model, options, partial(job.ask, "analysis"))
     oscillator, unlike = elastoplastic(reduced), unlike_training(model, reduced)
     asked = RunResponseSweepRequest.of(oscillator, request, network=card.reference, scales=request.scales)
     _, predictions, warnings = await with_progress(job, "Predicting", partial(_sweep, job, asked))
