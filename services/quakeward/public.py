@@ -35,9 +35,9 @@ from quakeward.core.api.hazard import (
 )
 from quakeward.core.api.inventory import ClassCapacity, CodeEra, Inventory, InventoryColumn, InventoryModel
 from quakeward.core.api.jobs import JobStatus
-from quakeward.core.api.library import LibraryRecord
+from quakeward.core.api.library import AddRecordsResult, LibraryRecord, SuiteSummary
 from quakeward.core.api.networks import NetworkCard
-from quakeward.core.api.observations import CloudTable, IdaTable, StripesTable
+from quakeward.core.api.observations import CloudTable, IdaTable, StateCounts, StateIntensities, StripesTable
 from quakeward.core.api.records import MeasuresResult, Record, RecordsResult, Spectra
 from quakeward.core.api.response_network import (
     ResponsePrediction,
@@ -56,9 +56,12 @@ from quakeward.core.api.selection import SelectionResult
 from quakeward.core.api.surveys import SurveyAnalysisResult
 from quakeward.core.design_spectra import Asce7Spectrum, Eurocode8Spectrum, TableSpectrum
 from quakeward.core.errors import (
+    AccessDeniedError,
     InputError,
     JobCancelledError,
+    LimitError,
     NotFoundError,
+    Problem,
     QuakewardError,
     QuakewardWarning,
     UnavailableError,
@@ -70,13 +73,13 @@ from quakeward.core.models.files import load_model
 from quakeward.core.models.hysteresis import Bilinear, Degrading
 from quakeward.core.models.oscillator import Oscillator
 from quakeward.core.models.storeys import Storey, Storeys
-from quakeward.core.refusals import AccessDeniedError, LimitError
 from quakeward.core.surveys import Survey
 from quakeward.core.surveys.files import load_surveys
 from quakeward.core.surveys.generator import frame_of
 
 __all__ = [
     "AccessDeniedError",
+    "AddRecordsResult",
     "AnalysisOptions",
     "Asce7Spectrum",
     "BehaviourFactorConstants",
@@ -127,6 +130,7 @@ __all__ = [
     "NetworkCard",
     "NotFoundError",
     "Oscillator",
+    "Problem",
     "PushoverResult",
     "QuakewardError",
     "QuakewardWarning",
@@ -144,9 +148,12 @@ __all__ = [
     "ShakingField",
     "Spectra",
     "SpectrumHazard",
+    "StateCounts",
+    "StateIntensities",
     "Storey",
     "Storeys",
     "StripesTable",
+    "SuiteSummary",
     "Survey",
     "SurveyAnalysisResult",
     "TableSpectrum",

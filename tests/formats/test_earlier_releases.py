@@ -1,4 +1,4 @@
-"""This release opens the store that each earlier one wrote. scripts/freeze adds a release's folder."""
+"""This release keeps each earlier one's Python API, and opens its store. scripts/freeze adds a release."""
 
 import gzip
 import json
@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from running import EXAMPLES
 from stored import contents
+from surface import surface
 
 import quakeward
 from quakeward.core.run_table import RunTable
@@ -28,6 +29,17 @@ def as_much_as(known, found):
 
 def test_the_first_release_is_kept():
     assert RELEASES[0].name == "0.1.0"
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_every_call_that_a_release_took_means_the_same(release):
+    now = surface()
+    for name, then in json.loads((release / "python.json").read_text()).items():
+        then, found = then.split(", ") if then else [], now[name].split(", ") if now[name] else []
+        by_position = then[: then.index("*")] if "*" in then else then
+        assert found[: len(by_position)] == by_position, name
+        assert set(then) <= set(found), name
+        assert all("=" in new for new in set(found) - set(then) - {"*"}), name
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from quakeward.client.records import Source
-from quakeward.core.api.capacity import DamageStates
+from quakeward.core.api.fragility import NO_LIMIT_STATES
 from quakeward.core.design_spectra import DesignSpectrum, parse_spectrum
 from quakeward.core.errors import InputError
 from quakeward.core.models import Model
@@ -45,18 +45,12 @@ def as_model(given: Model | FilePath, limit_states: Limits = None) -> Model:
     )
 
 
-def capacity_options(
-    states: DamageStates | None,
-    capacity_beta: float | None,
-    total_beta: float | None,
-    spectrum: SpectrumLike | None,
-) -> dict[str, Any]:
-    given = {"damage_states": states, "capacity_beta": capacity_beta, "total_beta": total_beta}
-    return {
-        name: value
-        for name, value in (given | {"spectrum": as_spectrum(spectrum)}).items()
-        if value is not None
-    }
+def with_limit_states(given: Model | FilePath, limit_states: Limits) -> Model:
+    """For the methods that need them, so that the error names the file that has none."""
+    model = as_model(given, limit_states)
+    if model.limit_states is None and isinstance(given, str | os.PathLike):
+        raise InputError(*NO_LIMIT_STATES, file=os.fspath(given))
+    return model
 
 
 def as_spectrum(given: SpectrumLike | None) -> DesignSpectrum | None:

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal
 
 from quakeward.client.arguments import FilePath, Numbers, Sources
 from quakeward.client.calls import Calls
@@ -21,9 +20,8 @@ from quakeward.core.api.behaviour_factor import (
     RunBehaviourFactorDatabankRequest,
     RunBehaviourFactorFitRequest,
 )
+from quakeward.core.numerals import DecimalMark
 from quakeward.core.text import printable
-from quakeward.v1.optimisation_pb2_grpc import OptimisationServiceStub
-from quakeward.wire.messages import from_message, to_message
 
 
 class BehaviourFactorCalls(Calls):
@@ -48,8 +46,10 @@ class BehaviourFactorCalls(Calls):
             from quakeward.core.behaviour_factor_files import read_constants
 
             constants = read_constants(Path(constants))
-        request = checked(
+        prediction = self._ask(
+            self._optimisation.PredictBehaviourFactor,
             PredictBehaviourFactorRequest,
+            BehaviourFactorPrediction,
             storeys=storeys,
             slenderness=slenderness,
             column_stiffness=column_stiffness,
@@ -60,9 +60,6 @@ class BehaviourFactorCalls(Calls):
             yield_roof_m=yield_roof_m,
             constants=constants,
         )
-        method = OptimisationServiceStub(self._channel.grpc).PredictBehaviourFactor
-        answer = self._channel.call(method, to_message(request, parent=self._channel.parent))
-        prediction = from_message(BehaviourFactorPrediction, answer)
         for warning in prediction.warnings:
             self._warn(warning)
         return prediction
@@ -83,7 +80,7 @@ class BehaviourFactorCalls(Calls):
         Unless narrowed, these are the 162 frames of Razavi et al. (2020), which take some minutes.
         """
         return self._start(
-            OptimisationServiceStub(self._channel.grpc).RunBehaviourFactorDatabank,
+            self._optimisation.RunBehaviourFactorDatabank,
             RunBehaviourFactorDatabankRequest,
             records=self.records(records),
             storeys=storeys,
@@ -100,7 +97,7 @@ class BehaviourFactorCalls(Calls):
         *,
         max_scale: float | None = None,
         seed: int = 0,
-        decimal: Literal["point", "comma"] | None = None,
+        decimal: DecimalMark | None = None,
         sheet: str | None = None,
     ) -> Job[BehaviourFactorFitResult]:
         """The formula's constants for a databank or a table, with their scores on data held out.
@@ -119,9 +116,8 @@ class BehaviourFactorCalls(Calls):
             title, columns = "databank", read_parquet(self.artefact(table.points_table))
             numbers = {name: list(map(float, columns[name].to_pylist())) for name in (*QUANTITIES, "scale")}
             table = checked(BehaviourFactorTable, record=columns["recording"].to_pylist(), **numbers)
-        method = OptimisationServiceStub(self._channel.grpc).RunBehaviourFactorFit
         fields = {"table": table, "title": title, "max_scale": max_scale, "seed": seed}
-        return self._start(method, RunBehaviourFactorFitRequest, **fields)
+        return self._start(self._optimisation.RunBehaviourFactorFit, RunBehaviourFactorFitRequest, **fields)
 
     behaviour_factor_databank = waiting(start_behaviour_factor_databank)
     behaviour_factor_fit = waiting(start_behaviour_factor_fit)

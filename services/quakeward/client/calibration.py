@@ -25,7 +25,6 @@ from quakeward.core.models import Frame, Model
 from quakeward.core.numerals import DecimalMark
 from quakeward.core.schema import parse
 from quakeward.core.text import decode, printable, read_bytes
-from quakeward.v1.optimisation_pb2_grpc import OptimisationServiceStub
 
 Varying = str | VariedKeys | Sequence[str | VariedKeys] | Mapping[str, tuple[float, float]]
 
@@ -74,7 +73,7 @@ class CalibrationCalls(Calls):
             target, {"pattern": pattern} | ({"direction": direction} if is_3d else {}), decimal, sheet
         )
         return self._start(
-            OptimisationServiceStub(self._channel.grpc).RunCalibration,
+            self._optimisation.RunCalibration,
             RunCalibrationRequest,
             model=given,
             **{"target_curve" if isinstance(found, TargetCurve) else "target_model": found},

@@ -3,23 +3,27 @@
 import uuid
 import warnings
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, TypeVar
 
 from quakeward.client import records
-from quakeward.client.arguments import (
-    Sources,
-    as_list,
-)
+from quakeward.client.arguments import Sources, as_list
 from quakeward.client.channel import Channel
 from quakeward.client.jobs import Job
 from quakeward.client.requests import checked
 from quakeward.core.api.jobs import JobStatus
 from quakeward.core.api.records import ReadOptions, Record
 from quakeward.core.errors import QuakewardWarning
+from quakeward.core.numerals import DecimalMark
 from quakeward.core.schema import Schema
+from quakeward.v1.analysis_pb2_grpc import AnalysisServiceStub
 from quakeward.v1.artefacts_pb2 import ReadArtefactRequest
 from quakeward.v1.artefacts_pb2_grpc import ArtefactServiceStub
-from quakeward.wire.messages import to_message
+from quakeward.v1.fragility_pb2_grpc import FragilityServiceStub
+from quakeward.v1.optimisation_pb2_grpc import OptimisationServiceStub
+from quakeward.v1.surrogate_pb2_grpc import SurrogateServiceStub
+from quakeward.wire.messages import from_message, to_message
+
+R = TypeVar("R", bound=Schema)
 
 
 class Calls:
@@ -30,6 +34,12 @@ class Calls:
         on_warning: Callable[[str], None] | None,
     ) -> None:
         self._channel = channel
+        self._analysis, self._fragility = (
+            AnalysisServiceStub(channel.grpc),
+            FragilityServiceStub(channel.grpc),
+        )
+        self._surrogate = SurrogateServiceStub(channel.grpc)
+        self._optimisation = OptimisationServiceStub(channel.grpc)
         self._on_progress = on_progress or (lambda status: None)
         self._warn = on_warning or (lambda text: warnings.warn(text, QuakewardWarning, stacklevel=4))
 
@@ -39,7 +49,7 @@ class Calls:
         *,
         dt_s: float | None = None,
         unit: str | None = None,
-        decimal: Literal["point", "comma"] | None = None,
+        decimal: DecimalMark | None = None,
         sheet: str | None = None,
         column: str | None = None,
         pairs: bool = False,
@@ -65,6 +75,11 @@ class Calls:
         return self._channel.repeat(
             lambda: b"".join(piece.content for piece in read(request, timeout=self._channel.timeout_s))
         )
+
+    def _ask(self, method: Any, schema: type[Schema], answer: type[R], /, **fields: Any) -> R:
+        """For a method that answers at once, with no job."""
+        request = to_message(checked(schema, **fields), parent=self._channel.parent)
+        return from_message(answer, self._channel.call(method, request))
 
     def _start(self, method: Any, schema: type[Schema], /, **fields: Any) -> Job[Any]:
         request = to_message(

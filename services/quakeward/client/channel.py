@@ -12,8 +12,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_status import rpc_status
 
 from quakeward.client.credentials import Credentials
-from quakeward.core.errors import InputError, NotFoundError, QuakewardError, UnavailableError
-from quakeward.core.refusals import LimitError
+from quakeward.core.errors import InputError, LimitError, NotFoundError, QuakewardError, UnavailableError
 from quakeward.wire.addresses import split_address
 from quakeward.wire.messages import CHANNEL_OPTIONS
 from quakeward.wire.statuses import from_status
@@ -99,6 +98,14 @@ class Channel:
             if tries > 1 and type(request).__name__.startswith("Delete"):
                 return Empty()  # an earlier try got through, and only its answer was lost
             raise
+
+    def pages(self, method: Callable[..., Any], request: Any) -> Iterator[Any]:
+        """Every page of a List method's answer, each fetched when it is needed."""
+        while True:
+            yield (page := self.call(method, request))
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
 
     def repeat(self, exchange: Callable[[], T]) -> T:
         """Does it again from the start for as long as an outage is waited out."""

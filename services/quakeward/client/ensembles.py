@@ -15,7 +15,6 @@ from quakeward.core.api.ensembles import (
     RunEnsembleSweepRequest,
 )
 from quakeward.core.models import Model
-from quakeward.v1.analysis_pb2_grpc import AnalysisServiceStub
 
 
 class EnsembleCalls(Calls):
@@ -34,7 +33,7 @@ class EnsembleCalls(Calls):
     ) -> Job[EnsembleSweepResult]:
         """Time histories of every model, record and scale or level, as a table in the store."""
         return self._start(
-            AnalysisServiceStub(self._channel.grpc).RunEnsembleSweep,
+            self._analysis.RunEnsembleSweep,
             RunEnsembleSweepRequest,
             scales=(1.0,) if scales is None and levels_g is None else scales,
             levels_g=levels_g,
@@ -55,7 +54,7 @@ class EnsembleCalls(Calls):
     ) -> Job[EnsembleIdaResult]:
         """The intensity at which each record brings each model to each limit state, as a stored table."""
         return self._start(
-            AnalysisServiceStub(self._channel.grpc).RunEnsembleIda,
+            self._analysis.RunEnsembleIda,
             RunEnsembleIdaRequest,
             max_intensity_g=max_intensity_g,
             tolerance=tolerance,

@@ -106,16 +106,9 @@ class Job(Generic[R]):
 
 
 def list_jobs(channel: Channel) -> Iterator[JobStatus]:
-    stub, request = (
-        operations_pb2_grpc.OperationsStub(channel.grpc),
-        ListOperationsRequest(name=channel.parent),
-    )
-    while True:
-        page = channel.call(stub.ListOperations, request)
+    method = operations_pb2_grpc.OperationsStub(channel.grpc).ListOperations
+    for page in channel.pages(method, ListOperationsRequest(name=channel.parent)):
         yield from map(_status, page.operations)
-        if not page.next_page_token:
-            return
-        request.page_token = page.next_page_token
 
 
 def _status(operation: Any) -> JobStatus:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Literal
 
-from quakeward.client.arguments import Sources, SpectrumLike, as_spectrum
+from quakeward.client.arguments import Numbers, Sources, SpectrumLike, as_spectrum
 from quakeward.client.channel import Channel
 from quakeward.client.jobs import Job
 from quakeward.client.records import find_in_library, library_records, suite_name
@@ -117,12 +117,8 @@ class Library:
 
     def suites(self) -> Iterator[SuiteSummary]:
         request = records_pb2.ListSuitesRequest(parent=self._channel.parent, page_size=LARGEST_PAGE)
-        while True:
-            page = from_message(ListSuitesResponse, self._channel.call(self._stub.ListSuites, request))
-            yield from page.suites
-            if not page.next_page_token:
-                return
-            request.page_token = page.next_page_token
+        for page in self._channel.pages(self._stub.ListSuites, request):
+            yield from from_message(ListSuitesResponse, page).suites
 
     def remove_suite(self, name: str) -> None:
         """Its records stay in the library, if they are there."""
@@ -132,7 +128,7 @@ class Library:
     def start_measure(
         self,
         records: Sources,
-        periods_s: Sequence[float] = (0.2, 0.5, 1.0, 2.0),
+        periods_s: Numbers = (0.2, 0.5, 1.0, 2.0),
         *,
         damping_ratio: float = 0.05,
         ductility: float | None = None,

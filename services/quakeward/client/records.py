@@ -152,12 +152,8 @@ def library_records(channel: Channel, wanted: RecordFilter) -> Iterator[LibraryR
     request = to_message(
         ListLibraryRecordsRequest(page_size=LARGEST_PAGE, filter=wanted), parent=channel.parent
     )
-    while True:
-        page = from_message(ListLibraryRecordsResponse, channel.call(method, request))
-        yield from page.records
-        if not page.next_page_token:
-            return
-        request.page_token = page.next_page_token
+    for page in channel.pages(method, request):
+        yield from from_message(ListLibraryRecordsResponse, page).records
 
 
 def find_in_library(channel: Channel, words: Sequence[str]) -> dict[str, LibraryRecord]:

@@ -1,8 +1,9 @@
 """Making requests, and waiting for the jobs that they start."""
 
 import functools
+import inspect
 from collections.abc import Callable
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar, get_args
 
 from quakeward.client.jobs import Job
 from quakeward.core.schema import Schema, parse
@@ -29,6 +30,10 @@ def waiting(start: Callable[Concatenate[Owner, P], Job[R]]) -> Callable[Concaten
             job._abandon()
             raise
 
-    functools.update_wrapper(wait, start, assigned=("__doc__",))
-    wait.__name__ = start.__name__.removeprefix("start_")
+    functools.update_wrapper(wait, start, assigned=("__doc__", "__module__"))
+    wait.__name__ = wait.__qualname__ = start.__name__.removeprefix("start_")
+    # So that help() shows the result, and not the Job.
+    signature = inspect.signature(start)
+    (result,) = get_args(signature.return_annotation)
+    wait.__signature__ = signature.replace(return_annotation=result)  # type: ignore[attr-defined]
     return wait

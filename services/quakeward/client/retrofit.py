@@ -1,15 +1,13 @@
 """The client's methods for a damper retrofit."""
 
-import os
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
-from quakeward.client.arguments import FilePath, Limits, Sources, as_model
+from quakeward.client.arguments import FilePath, Limits, Sources, with_limit_states
 from quakeward.client.calls import Calls
 from quakeward.client.jobs import Job
 from quakeward.client.requests import waiting
 from quakeward.core.api.analysis import AnalysisOptions
-from quakeward.core.api.fragility import NO_LIMIT_STATES
 from quakeward.core.api.retrofit import (
     DamperBay,
     DesignLevel,
@@ -18,9 +16,7 @@ from quakeward.core.api.retrofit import (
     RunRetrofitRequest,
     ViscousDampers,
 )
-from quakeward.core.errors import InputError
 from quakeward.core.models import Model
-from quakeward.v1.optimisation_pb2_grpc import OptimisationServiceStub
 
 
 class RetrofitCalls(Calls):
@@ -51,13 +47,10 @@ class RetrofitCalls(Calls):
         `state_margins` gives some states their own. Look at `target_met`: the nearest design comes back
         when none meets the target.
         """
-        building = as_model(model, limit_states)
-        if building.limit_states is None and isinstance(model, str | os.PathLike):
-            raise InputError(*NO_LIMIT_STATES, file=os.fspath(model))
         return self._start(
-            OptimisationServiceStub(self._channel.grpc).RunRetrofit,
+            self._optimisation.RunRetrofit,
             RunRetrofitRequest,
-            model=building,
+            model=with_limit_states(model, limit_states),
             records=self.records(records),
             margin=margin,
             state_margins=state_margins,

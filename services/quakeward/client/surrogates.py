@@ -3,7 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
-from quakeward.client.arguments import FilePath, Limits, Numbers, Sources, SpectrumLike, as_model, as_spectrum
+from quakeward.client.arguments import (
+    FilePath,
+    Limits,
+    Numbers,
+    Sources,
+    SpectrumLike,
+    as_model,
+    as_spectrum,
+    with_limit_states,
+)
 from quakeward.client.calls import Calls
 from quakeward.client.jobs import Job
 from quakeward.client.requests import waiting
@@ -11,6 +20,7 @@ from quakeward.core.api.analysis import AnalysisOptions
 from quakeward.core.api.fragility import FitOptions, FragilityResult, Method
 from quakeward.core.api.networks import ListNetworksResponse, NetworkCard
 from quakeward.core.api.response_network import (
+    DEFAULT_NETWORK,
     PredictResponseRequest,
     ResponsePrediction,
     ResponseSweepResult,
@@ -20,9 +30,7 @@ from quakeward.core.api.response_network import (
     TrainResponseNetworkRequest,
 )
 from quakeward.core.models import Model
-from quakeward.v1.fragility_pb2_grpc import FragilityServiceStub
 from quakeward.v1.networks_pb2 import DeleteNetworkRequest, GetNetworkRequest, ListNetworksRequest
-from quakeward.v1.surrogate_pb2_grpc import SurrogateServiceStub
 from quakeward.wire.messages import from_message
 
 
@@ -33,7 +41,7 @@ class SurrogateCalls(Calls):
         self,
         records: Sources,
         *,
-        name: str = "response",
+        name: str = DEFAULT_NETWORK,
         test_records: Sources | None = None,
         seed: int = 0,
         quick: bool = False,
@@ -56,7 +64,7 @@ class SurrogateCalls(Calls):
         *,
         spectrum: SpectrumLike | None = None,
         pga_g: float | None = None,
-        network: str = "response",
+        network: str = DEFAULT_NETWORK,
         scales: Numbers = (1.0,),
         verify: bool = False,
         options: AnalysisOptions | None = None,
@@ -81,7 +89,7 @@ class SurrogateCalls(Calls):
         *,
         spectrum: SpectrumLike | None = None,
         pga_g: float | None = None,
-        network: str = "response",
+        network: str = DEFAULT_NETWORK,
         scales: Numbers | None = None,
         levels_g: Numbers | None = None,
         intensity: str = "PGA",
@@ -106,7 +114,7 @@ class SurrogateCalls(Calls):
         *,
         spectrum: SpectrumLike | None = None,
         pga_g: float | None = None,
-        network: str = "response",
+        network: str = DEFAULT_NETWORK,
         method: Method = "ida",
         intensity: str = "SA",
         limit_states: Limits = None,
@@ -118,9 +126,9 @@ class SurrogateCalls(Calls):
     ) -> Job[FragilityResult]:
         """As `fragility`, from the response network, whose error is added to the dispersion."""
         return self._start(
-            FragilityServiceStub(self._channel.grpc).RunSurrogateFragility,
+            self._fragility.RunSurrogateFragility,
             RunSurrogateFragilityRequest,
-            model=as_model(model, limit_states),
+            model=with_limit_states(model, limit_states),
             method=method,
             intensity=intensity,
             levels_g=levels_g,
@@ -143,23 +151,13 @@ class SurrogateCalls(Calls):
     def networks(self) -> Iterator[NetworkCard]:
         """Every version of every network, without `parity`."""
         request = ListNetworksRequest(parent=self._channel.parent)
-        while True:
-            page = from_message(
-                ListNetworksResponse, self._channel.call(self._surrogate.ListNetworks, request)
-            )
-            yield from page.networks
-            if not page.next_page_token:
-                return
-            request.page_token = page.next_page_token
+        for page in self._channel.pages(self._surrogate.ListNetworks, request):
+            yield from from_message(ListNetworksResponse, page).networks
 
     def remove_network(self, name: str) -> None:
         """One version, or with a bare name, all of them."""
         request = DeleteNetworkRequest(name=f"{self._channel.parent}/networks/{name}")
         self._channel.call(self._surrogate.DeleteNetwork, request)
-
-    @property
-    def _surrogate(self) -> Any:
-        return SurrogateServiceStub(self._channel.grpc)
 
     def _shaking(
         self, network: str, records: Sources | None, spectrum: SpectrumLike | None, pga_g: float | None

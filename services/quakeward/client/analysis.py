@@ -1,0 +1,110 @@
+"""The client's methods for the analysis of one model."""
+
+from typing import Literal
+
+from quakeward.client.arguments import (
+    FilePath,
+    Numbers,
+    Sources,
+    SpectrumLike,
+    as_model,
+    as_spectrum,
+)
+from quakeward.client.calls import Calls
+from quakeward.client.jobs import Job
+from quakeward.client.requests import waiting
+from quakeward.core.api.analysis import (
+    AnalysisOptions,
+    ExportOpenSeesRequest,
+    HistoryResult,
+    ModalResult,
+    PushoverResult,
+    ReductionResult,
+    RunHistoryRequest,
+    RunModalRequest,
+    RunPushoverRequest,
+    RunReductionRequest,
+    ScriptResult,
+)
+from quakeward.core.capacity_curve import Direction, LoadPattern
+from quakeward.core.models import Model
+
+
+class AnalysisCalls(Calls):
+    def start_modal(
+        self, model: Model | FilePath, *, options: AnalysisOptions | None = None
+    ) -> Job[ModalResult]:
+        """Periods and mode shapes."""
+        return self._start(self._analysis.RunModal, RunModalRequest, model=as_model(model), options=options)
+
+    def start_pushover(
+        self,
+        model: Model | FilePath,
+        *,
+        pattern: LoadPattern = "modal",
+        direction: Direction = "x",
+        roof_drift: float | None = None,
+        spectrum: SpectrumLike | None = None,
+        options: AnalysisOptions | None = None,
+    ) -> Job[PushoverResult]:
+        """The capacity curve, up to `roof_drift` or else to collapse. A spectrum gives the N2 target."""
+        push = {"pattern": pattern, "direction": direction, "roof_drift": roof_drift}
+        fields = {
+            "model": as_model(model),
+            "push": push,
+            "spectrum": as_spectrum(spectrum),
+            "options": options,
+        }
+        return self._start(self._analysis.RunPushover, RunPushoverRequest, **fields)
+
+    def start_reduce(
+        self,
+        model: Model | FilePath,
+        to: Literal["oscillator", "storeys"],
+        *,
+        pattern: LoadPattern = "modal",
+        direction: Direction = "x",
+        roof_drift: float | None = None,
+        options: AnalysisOptions | None = None,
+    ) -> Job[ReductionResult]:
+        """A simpler model with this one's capacity curve, and its limit states translated."""
+        push = {"pattern": pattern, "direction": direction, "roof_drift": roof_drift}
+        fields = {"model": as_model(model), "to": to, "push": push, "options": options}
+        return self._start(self._analysis.RunReduction, RunReductionRequest, **fields)
+
+    def start_export_opensees(
+        self,
+        model: Model | FilePath,
+        *,
+        pattern: LoadPattern = "modal",
+        direction: Direction = "x",
+        roof_drift: float | None = None,
+        options: AnalysisOptions | None = None,
+    ) -> Job[ScriptResult]:
+        """A standalone OpenSeesPy script for the modes, this pushover and time histories."""
+        push = {"pattern": pattern, "direction": direction, "roof_drift": roof_drift}
+        fields = {"model": as_model(model), "push": push, "options": options}
+        return self._start(self._analysis.ExportOpenSees, ExportOpenSeesRequest, **fields)
+
+    def start_history(
+        self,
+        model: Model | FilePath,
+        records: Sources,
+        *,
+        scales: Numbers = (1.0,),
+        options: AnalysisOptions | None = None,
+    ) -> Job[HistoryResult]:
+        """A nonlinear time history for every record at every scale factor."""
+        fields = {
+            "model": as_model(model),
+            "records": self.records(records),
+            "scales": scales,
+            "options": options,
+        }
+        return self._start(self._analysis.RunHistory, RunHistoryRequest, **fields)
+
+    modal = waiting(start_modal)
+    pushover = waiting(start_pushover)
+    reduce = waiting(start_reduce)
+    export_opensees = waiting(start_export_opensees)
+    history = waiting(start_history)

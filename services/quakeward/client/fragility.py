@@ -1,0 +1,212 @@
+"""The client's methods for fragility curves, and for comparing options."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from quakeward.client.arguments import (
+    FilePath,
+    Limits,
+    Numbers,
+    Sources,
+    SpectrumLike,
+    as_limit_states,
+    as_list,
+    as_model,
+    as_spectrum,
+    with_limit_states,
+)
+from quakeward.client.calls import Calls
+from quakeward.client.jobs import Job
+from quakeward.client.requests import waiting
+from quakeward.core.api.analysis import (
+    AnalysisOptions,
+)
+from quakeward.core.api.assessment import CapacitySpectrum
+from quakeward.core.api.capacity import (
+    ComparisonResult,
+    DamageStates,
+    RunCapacityFragilityRequest,
+    RunComparisonRequest,
+)
+from quakeward.core.api.fragility import (
+    FitOptions,
+    FragilityResult,
+    Method,
+    RunFitRequest,
+    RunFragilityRequest,
+)
+from quakeward.core.api.observations import Observations
+from quakeward.core.capacity_curve import Direction, LoadPattern
+from quakeward.core.errors import InputError
+from quakeward.core.models import Model
+from quakeward.core.numerals import DecimalMark
+from quakeward.core.text import printable
+
+
+class FragilityCalls(Calls):
+    def start_fragility(
+        self,
+        model: Model | FilePath,
+        records: Sources,
+        *,
+        method: Method = "ida",
+        intensity: str = "SA",
+        limit_states: Limits = None,
+        levels_g: Numbers | None = None,
+        scales: Numbers | None = None,
+        max_intensity_g: float | None = None,
+        fit: FitOptions | None = None,
+        options: AnalysisOptions | None = None,
+    ) -> Job[FragilityResult]:
+        """A fragility curve for each limit state: the model's, or a preset or named drifts given here.
+
+        `levels_g` applies to stripes, `scales` to a cloud, and `max_intensity_g` to IDA.
+        """
+        return self._start(
+            self._fragility.RunFragility,
+            RunFragilityRequest,
+            model=with_limit_states(model, limit_states),
+            records=self.records(records),
+            method=method,
+            intensity=intensity,
+            levels_g=levels_g,
+            scales=scales,
+            max_intensity_g=max_intensity_g,
+            fit=fit,
+            options=options,
+        )
+
+    def start_capacity_fragility(
+        self,
+        building: Model | FilePath | CapacitySpectrum,
+        *,
+        damage_states: DamageStates | None = None,
+        limit_states: Limits = None,
+        spectrum: SpectrumLike | None = None,
+        intensity: str | None = None,
+        capacity_beta: float | None = None,
+        total_beta: float | None = None,
+        modelling_beta: float = 0.0,
+        pattern: LoadPattern = "modal",
+        direction: Direction = "x",
+        roof_drift: float | None = None,
+        title: str = "",
+        options: AnalysisOptions | None = None,
+    ) -> Job[FragilityResult]:
+        """Fragility from a model's pushover or another program's curve, without time histories.
+
+        Curves are in spectral displacement, or with a spectrum, in a ground-motion intensity.
+        """
+        model = None if isinstance(building, CapacitySpectrum) else as_model(building)
+        return self._start(
+            self._fragility.RunCapacityFragility,
+            RunCapacityFragilityRequest,
+            model=model,
+            curve=None if model else building,
+            title=title or (model.name if model else ""),
+            limit_states=as_limit_states(limit_states),
+            intensity=intensity,
+            push={"pattern": pattern, "direction": direction, "roof_drift": roof_drift},
+            capacity=_capacity_options(damage_states, capacity_beta, total_beta, spectrum),
+            modelling_beta=modelling_beta,
+            options=options,
+        )
+
+    def start_compare(
+        self,
+        models: Sequence[Model | FilePath],
+        records: Sources | None = None,
+        *,
+        method: Method = "ida",
+        intensity: str = "SA",
+        limit_states: Limits = None,
+        at_g: float | None = None,
+        levels_g: Numbers | None = None,
+        scales: Numbers | None = None,
+        max_intensity_g: float | None = None,
+        spectrum: SpectrumLike | None = None,
+        damage_states: DamageStates | None = None,
+        capacity_beta: float | None = None,
+        total_beta: float | None = None,
+        pattern: LoadPattern = "modal",
+        direction: Direction = "x",
+        roof_drift: float | None = None,
+        fit: FitOptions | None = None,
+        options: AnalysisOptions | None = None,
+    ) -> Job[ComparisonResult]:
+        """The building as built, then its retrofit options: their capacity, their fragility and a ranking.
+
+        Keywords mean what they do in `fragility` and `capacity_fragility`. `at_g` is the intensity at
+        which probabilities are compared.
+        """
+        return self._start(
+            self._fragility.RunComparison,
+            RunComparisonRequest,
+            models=[
+                as_model(model, limit_states) for model in as_list(models, "models", "models or their files")
+            ],
+            records=None if records is None else self.records(records),
+            method=method,
+            intensity=intensity,
+            at_g=at_g,
+            levels_g=levels_g,
+            scales=scales,
+            max_intensity_g=max_intensity_g,
+            push={"pattern": pattern, "direction": direction, "roof_drift": roof_drift},
+            capacity=_capacity_options(damage_states, capacity_beta, total_beta, spectrum),
+            fit=fit,
+            options=options,
+        )
+
+    def start_fit(
+        self,
+        table: Observations | FilePath,
+        *,
+        method: Method | None = None,
+        intensity: str = "IM",
+        limit_states: Limits = None,
+        max_intensity_g: float | None = None,
+        decimal: DecimalMark | None = None,
+        sheet: str | None = None,
+        fit: FitOptions | None = None,
+    ) -> Job[FragilityResult]:
+        """Fragility curves from the results of other analyses: a table's path, or its content as an object.
+
+        For a file, the columns tell the method unless it is given, a cloud needs `limit_states`, and
+        an IDA is censored at `max_intensity_g`.
+        """
+        title = ""
+        if isinstance(table, str | os.PathLike):
+            from quakeward.core.fit_tables import read_observations
+
+            title, limits = printable(Path(table).stem), as_limit_states(limit_states)
+            table = read_observations(
+                Path(table), method, limits, max_intensity_g, decimal=decimal, sheet=sheet
+            )
+        elif limit_states is not None or max_intensity_g is not None or method not in (None, table.kind):
+            raise InputError(
+                "a table given as an object holds its own method, limits and censoring", "Leave them out."
+            )
+        fields = {"title": title, "intensity": intensity, "observations": table, "fit": fit}
+        return self._start(self._fragility.RunFit, RunFitRequest, **fields)
+
+    fragility = waiting(start_fragility)
+    capacity_fragility = waiting(start_capacity_fragility)
+    compare = waiting(start_compare)
+    fit = waiting(start_fit)
+
+
+def _capacity_options(
+    states: DamageStates | None,
+    capacity_beta: float | None,
+    total_beta: float | None,
+    spectrum: SpectrumLike | None,
+) -> dict[str, Any]:
+    given = {"damage_states": states, "capacity_beta": capacity_beta, "total_beta": total_beta}
+    return {
+        name: value
+        for name, value in (given | {"spectrum": as_spectrum(spectrum)}).items()
+        if value is not None
+    }
