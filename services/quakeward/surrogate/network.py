@@ -27,11 +27,10 @@ class Network:
     def __call__(self, inputs: NDArray[Any]) -> Floats:
         outputs = np.empty((len(inputs), len(self.biases[-1])))
         for start in range(0, len(inputs), _ROWS_AT_A_TIME):
-            layer = inputs[start : start + _ROWS_AT_A_TIME].astype(np.float32)
+            layer = inputs[start : start + _ROWS_AT_A_TIME].astype(np.float32, copy=False)
             for weight, bias in zip(self.weights[:-1], self.biases, strict=False):
                 layer = layer @ weight
-                layer += bias
-                layer = np.tanh(layer) if self.activation == "tanh" else _silu(layer)
+                layer = np.tanh(layer + bias) if self.activation == "tanh" else _silu(layer, bias)
             outputs[start : start + _ROWS_AT_A_TIME] = layer @ self.weights[-1] + self.biases[-1]
         return outputs
 
@@ -47,10 +46,10 @@ class Network:
         return cls(tuple(weights), tuple(biases))
 
 
-def _silu(values: NDArray[np.float32]) -> NDArray[np.float32]:
-    """x / (1 + exp(−x)), in a form that cannot overflow."""
-    values *= 0.5
-    gate = np.tanh(values)
-    gate += 1
-    gate *= values
-    return gate
+def _silu(sums: NDArray[np.float32], bias: NDArray[np.float32]) -> NDArray[np.float32]:
+    """x / (1 + exp(−x)) of sums + bias, in place, and in as few passes as NumPy can."""
+    np.subtract(-bias, sums, out=sums)
+    with np.errstate(over="ignore"):  # the quotient is then 0, as it should be
+        divisor = np.exp(sums)
+    sums /= np.subtract(-1, divisor, out=divisor)
+    return sums

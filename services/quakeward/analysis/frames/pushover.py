@@ -40,6 +40,42 @@ class Path:
 
 
 @dataclass(frozen=True, eq=False)
+class _Reached:
+    """Places on a path: the step, with its fraction, at which something happens."""
+
+    structure: Structure
+    path: Path
+
+    @functools.cached_property
+    def firsts(self) -> list[float]:
+        """The building reaches DL, SD and NC."""
+        return list(np.minimum(self.levels.min(axis=1), self.brittle.min(initial=_NEVER)).tolist())
+
+    @functools.cached_property
+    def levels(self) -> Floats:
+        """Each gauge reaches DL, SD and NC."""
+        gauges, plastic = self.structure.gauges, self.path.plastic
+        turned = gauges.weights @ plastic.T
+        extremes = np.column_stack([turned.max(axis=1), -turned.min(axis=1)])
+        # Few gauges reach a level, and only those are followed along the path.
+        level, gauge = np.nonzero((extremes[..., None] >= gauges.limits).any(axis=1).T & extremes.any(axis=1))
+        turned, limits = turned[gauge].T, gauges.limits[gauge, :, level].T
+        beyond = np.maximum(turned - limits[0], -turned - limits[1])
+        places = np.full((3, len(extremes)), _NEVER)
+        places[level, gauge] = np.maximum(_crossings(beyond - 1e-15), _first_step(turned != 0))
+        return places
+
+    @functools.cached_property
+    def brittle(self) -> Floats:
+        """Each brittle check fails."""
+        checks = self.structure.checks
+        sizes, places = np.abs(checks.weights @ self.path.forces.T), np.full(len(checks.capacity), _NEVER)
+        fails = sizes.max(axis=1) / checks.capacity >= 1
+        places[fails] = _crossings(sizes[fails].T / checks.capacity[fails] - 1)
+        return places
+
+
+@dataclass(frozen=True, eq=False)
 class Pushing:
     structure: Structure
     push: Push
@@ -95,7 +131,7 @@ class Pushing:
             travelled += steps[-1]
         return np.append(steps, np.full(int(3 * self.target_m / longest), longest))
 
-    def _endings(self, path: Path) -> list[tuple[float, PushoverEnd]]:
+    def _ending(self, path: Path, reached: _Reached) -> tuple[float, PushoverEnd]:
         s = self.structure
         drift = np.abs(path.moves @ s.drifts[0].T).max(axis=1)
         beyond = np.column_stack(
@@ -103,18 +139,18 @@ class Pushing:
         )
         beyond[0, 2] = -1.0
         reasons: tuple[PushoverEnd, ...] = "collapse", "target", "no_strength"
-        in_shear = self._brittle(path)[s.checks.fatal].min(initial=_NEVER)
+        in_shear = reached.brittle[s.checks.fatal].min(initial=_NEVER)
         endings = [*zip(_crossings(beyond).tolist(), reasons, strict=True), (in_shear, "collapse")]
         if self.push.until_nc:
-            endings.append((self._firsts(path)[-1], "target"))
-        return endings
+            endings.append((reached.firsts[-1], "target"))
+        return min(endings)
 
     def is_over(self, path: Path) -> bool:
-        return min(self._endings(path))[0] < _NEVER
+        return self._ending(path, _Reached(self.structure, path))[0] < _NEVER
 
-    def _to_end(self, path: Path) -> tuple[PushoverEnd, Floats, Floats, Floats]:
+    def _to_end(self, path: Path, reached: _Reached) -> tuple[PushoverEnd, Floats, Floats, Floats]:
         """How the push ends, and up to there the places on the path, the base shears and the moves."""
-        last, end = min(self._endings(path))
+        last, end = self._ending(path, reached)
         if last == _NEVER:
             last, end = len(path.moves) - 1, "unconverged"
         steps = np.arange(len(path.moves))
@@ -129,17 +165,19 @@ class Pushing:
 
         A level that the push ends without reaching is at its end, or None if it did not converge.
         """
-        end, at, shear, moves = self._to_end(path)
+        reached = _Reached(self.structure, path)
+        end, at, shear, moves = self._to_end(path, reached)
         furthest = np.maximum.accumulate(moves @ self.roof)
         points = []
-        for place in self._firsts(path):
+        for place in reached.firsts:
             point = float(np.interp(place, at, furthest)), float(np.interp(place, at, shear))
             points.append(None if place == _NEVER and end == "unconverged" else point)
         return points
 
     def curve(self, path: Path) -> CapacityCurve:
         s, floors = self.structure, self.structure.floors
-        end, at, shear, moves = self._to_end(path)
+        reached = _Reached(s, path)
+        end, at, shear, moves = self._to_end(path, reached)
         roof = moves @ self.roof
         furthest = np.maximum.accumulate(roof)
         kept = np.append(True, roof[1:] > furthest[:-1])
@@ -147,7 +185,7 @@ class Pushing:
         if not kept[-1]:  # the path ends while the roof is moving back, so the curve ends in a drop
             kept[-1], roof[-1] = True, furthest[-1] * (1 + 1e-9)
 
-        found = self._events(path, at[-1])
+        found = self._events(path, reached, at[-1])
         places = [place for place, *_ in found]
         events = [
             HingeEvent(
@@ -185,28 +223,7 @@ class Pushing:
             events=events,
         )
 
-    def _firsts(self, path: Path) -> list[float]:
-        """Where on the path the building reaches DL, SD and NC."""
-        places = np.minimum(self._levels(path).min(axis=1), self._brittle(path).min(initial=_NEVER))
-        return list(places.tolist())
-
-    def _levels(self, path: Path) -> Floats:
-        """Where on the path each gauge reaches DL, SD and NC."""
-        gauges = self.structure.gauges
-        turned = gauges.weights @ path.plastic.T
-        moved, places = turned.any(axis=1), np.full((3, len(turned)), _NEVER)
-        turned = turned[moved].T
-        yielded = _first_step(turned != 0)
-        for level, limits in enumerate(gauges.limits[moved].transpose(2, 1, 0)):
-            beyond = np.maximum(turned - limits[0], -turned - limits[1])
-            places[level, moved] = np.maximum(_crossings(beyond - 1e-15), yielded)
-        return places
-
-    def _brittle(self, path: Path) -> Floats:
-        checks = self.structure.checks
-        return _crossings(np.abs(checks.weights @ path.forces.T).T / checks.capacity - 1)
-
-    def _events(self, path: Path, last: float) -> list[_Found]:
+    def _events(self, path: Path, reached: _Reached, last: float) -> list[_Found]:
         s, found = self.structure, []
 
         def note(places: Floats, members: Ints, ends: Ints, levels: list[EventLevel]) -> None:
@@ -215,11 +232,11 @@ class Pushing:
 
         note(_first_step(path.plastic != 0), s.springs.member, s.springs.end, ["yield"])
         levels: tuple[EventLevel, ...] = "dl", "sd", "nc"
-        for places, level in zip(self._levels(path), levels, strict=True):
+        for places, level in zip(reached.levels, levels, strict=True):
             note(places, s.gauges.member, s.gauges.end, [level])
         braces = [s.geometry.members[member].role == "brace" for member in s.checks.member]
         brittle: list[EventLevel] = ["buckling" if brace else "shear_failure" for brace in braces]
-        note(self._brittle(path), s.checks.member, np.full(len(braces), WHOLE), brittle)
+        note(reached.brittle, s.checks.member, np.full(len(braces), WHOLE), brittle)
         # A column bends two ways, and only the first to reach a level counts.
         firsts: dict[tuple[int, int, EventLevel], _Found] = {}
         for event in sorted(found, key=lambda event: event[0]):

@@ -7,19 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakeward.analysis.frames.floors import Floors
-from quakeward.analysis.frames.matrices import dense, subtract
-from quakeward.analysis.frames.springs import DAMPER
+from quakeward.analysis.frames.matrices import dense
 from quakeward.analysis.frames.structure import Structure
-from quakeward.analysis.native.frame_springs import (
-    PLASTIC,
-    State,
-    at_rest,
-    in_lanes,
-    padded,
-    restarted,
-    settle_once,
-)
-from quakeward.core.compiled import kernel
+from quakeward.analysis.native.frame_relaxation import add_relaxation
+from quakeward.analysis.native.frame_springs import PLASTIC, State, in_lanes, padded
+from quakeward.analysis.native.frame_statics import statics
 from quakeward.core.lanes import aligned_zeros
 from quakeward.core.units import Floats
 
@@ -52,39 +44,14 @@ class Condensed:
         transfer += self.by_plastic
         return in_lanes(transfer)
 
-    @functools.cached_property
-    def flexibility(self) -> Floats:
-        return np.linalg.inv(self.structure.stiffness).astype(np.float64, copy=False)
-
-    @functools.cached_property
-    def _free_response(self) -> Floats:
-        return self.response(self.flexibility)
-
-    def pushed_response(self, loads: Floats) -> Floats:
-        """`response`, with the displacement that these loads work through held."""
-        moves, transfer = self.flexibility @ loads, aligned_zeros(*self.by_plastic.shape)
-        forces = self.structure.spring_forces @ moves / -(loads @ moves)
-        _add_outer(self._free_response.reshape(transfer.shape), forces, moves @ self.by_floors, transfer)
-        return in_lanes(transfer)
-
     def under_gravity(self) -> State:
-        return restarted(*self._under_gravity)
-
-    @functools.cached_property
-    def _under_gravity(self) -> tuple[Floats, Floats, Floats]:
+        """Moves and restoring forces are measured from this state. Shears and link rotations are whole."""
         s = self.structure
-        y = np.zeros(self.by_floors.shape[1])
-        y[: len(s.springs)] = s.elastic_gravity
-        state = at_rest(s.springs, y)
-        if s.gravity_yield_share:
-            settled = settle_once(state, self._free_response)
-            s.check_gravity(state.y[: len(s.springs)] if settled else None, state.table[:, PLASTIC])
-        # Moves and restoring forces are measured from this state. Shears and link rotations are whole.
-        state.y[len(s.springs) :] = 0.0
+        state = statics(s).under_gravity(len(self.limits))
         shears = _shears(s, state.y[: len(s.springs)])
         state.y[self.shears : self.shears + len(shears)] = shears
         state.y[self.watched :][self.links] = self.link_rotations @ state.table[:, PLASTIC]
-        return state.table, state.y, state.bounds
+        return state
 
     @property
     def drifts(self) -> slice:
@@ -94,14 +61,6 @@ class Condensed:
     @property
     def links(self) -> slice:
         return slice(self.drifts.stop, self.drifts.stop + len(self.link_rotations))
-
-
-@kernel
-def _add_outer(matrix: Floats, column: Floats, row: Floats, total: Floats) -> None:
-    """In one pass, since memory is what takes the time."""
-    for i in range(len(column)):
-        for j in range(len(row)):
-            total[i, j] = matrix[i, j] + column[i] * row[j]
 
 
 def _shears(s: Structure, forces: Floats) -> Floats:
@@ -114,25 +73,14 @@ def _links(s: Structure) -> Floats:
     return dense(s.gauges.weights[is_link]) if is_link.any() else np.zeros((0, len(s.springs)))
 
 
-def _relaxation(s: Structure) -> Floats:
-    """The change in each spring's force when each one deforms, with the floors held. It is symmetric."""
-    skeleton, dampers = s.skeleton, np.flatnonzero(s.springs.action == DAMPER)
-    loads = s.actions.T @ skeleton.coupling
-    # There are fewer joints' freedoms than springs, so inverting takes fewer solutions.
-    flexibility = skeleton.factors.solve(np.eye(loads.shape[1], order="F")).T
-    matrix: Floats = loads @ np.ascontiguousarray((loads @ flexibility).T)
-    subtract(matrix, s.actions.T @ (skeleton.member_stiffness @ s.actions))
-    matrix[dampers, dampers] = -s.springs.stiffness[dampers]
-    return matrix
-
-
 def _centres(floors: Floors) -> Floats:
     return floors.mean[: floors.axes].reshape(-1, len(floors))
 
 
 @functools.lru_cache(maxsize=1)
 def condensed(s: Structure) -> Condensed:
-    floors, g, h, links = s.floors, s.spring_forces, _relaxation(s), _links(s)
+    floors, g, h, links = s.floors, s.spring_forces, np.zeros((len(s.springs),) * 2), _links(s)
+    add_relaxation(s, h)
     ground, drifts = floors.ground[:2], s.drifts[0]
     groups: list[list[tuple[Floats | None, Floats | None]]] = [
         [(g, h.T)],

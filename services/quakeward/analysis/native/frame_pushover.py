@@ -8,8 +8,9 @@ import numpy as np
 
 from quakeward.analysis.frames.pushover import Path, Pushing
 from quakeward.analysis.frames.structure import Structure
-from quakeward.analysis.native.frame_matrices import condensed
+from quakeward.analysis.native.frame_relaxation import Rows, rows_of
 from quakeward.analysis.native.frame_springs import PLASTIC, State, is_elastic, settle
+from quakeward.analysis.native.frame_statics import statics
 from quakeward.core.capacity_curve import CapacityCurve, Push
 from quakeward.core.compiled import kernel
 from quakeward.core.units import Floats
@@ -21,21 +22,28 @@ def pushover(structure: Structure, push: Push) -> CapacityCurve:
 
 
 def path_of(pushing: Pushing) -> Path:
-    structure, c = pushing.structure, condensed(pushing.structure)
-    count, springs = len(structure.floors), len(structure.springs)
-    transfer, limits = c.pushed_response(pushing.loads), c.limits.copy()
-    limits[c.watched + pushing.axis] = pushing.target_m
-
-    steps, base = pushing.steps(), c.forces + count + pushing.axis
-    y, plastic = np.empty((len(steps) + 1, len(limits))), np.empty((len(steps) + 1, springs))
-    rate = pushing.elastic_shape @ c.by_floors
+    structure, static = pushing.structure, statics(pushing.structure)
+    springs, moves, base = structure.springs, static.moves, static.base_shear
+    state, transfer = static.under_gravity(len(static)), static.pushed_response(pushing.loads)
+    rate, steps = static.elastic(pushing.loads), pushing.steps()
+    rate /= pushing.roof @ rate[moves]
     # A hinge is past NC when it starts to lose strength.
-    caps = np.where(
-        pushing.push.until_nc & structure.springs.degrading[:, None], structure.springs.cap + 1e-12, np.inf
+    caps = np.where(pushing.push.until_nc & springs.degrading[:, None], springs.cap + 1e-12, np.inf)
+    y, plastic = np.empty((len(steps) + 1, len(rate))), np.empty((len(steps) + 1, len(springs)))
+    made = _push(state, transfer, rate, steps, _endings(pushing, moves.start), caps, base, y, plastic)
+    return Path(y[:made, moves], y[:made, base], y[:made, : len(springs)], plastic[:made])
+
+
+def _endings(pushing: Pushing, first_move: int) -> Rows:
+    """Rows on `y` that end the push when one passes 1 in size: the fatal shears, the drifts and the roof."""
+    s = pushing.structure
+    shears, capacity = rows_of(s.checks.fatal_weights), s.checks.capacity[s.checks.fatal]
+    sways = rows_of(np.vstack([s.drifts[0] / s.frame.collapse_drift, pushing.roof / pushing.target_m]))
+    return Rows(
+        np.append(shears.starts, shears.starts[-1] + sways.starts[1:]),
+        np.append(shears.columns, first_move + sways.columns),
+        np.append(shears.values / np.repeat(capacity, np.diff(shears.starts)), sways.values),
     )
-    made = _push(c.under_gravity(), transfer, rate, steps, limits * (1 + 1e-12), caps, base, y, plastic)
-    y = y[:made]
-    return Path(y[:, c.moving : c.moving + count], y[:, base], y[:, :springs], plastic[:made])
 
 
 @kernel
@@ -44,7 +52,7 @@ def _push(
     transfer: Floats,
     rate: Floats,
     steps: Floats,
-    limits: Floats,
+    endings: Rows,
     caps: Floats,
     base: int,
     y: Floats,
@@ -58,7 +66,11 @@ def _push(
             over |= not -caps[i, 1] < plastic[step, i] < caps[i, 0]
         for row in range(len(rate)):
             y[step, row] = s.y[row]
-            over |= not abs(s.y[row]) < limits[row]
+        for row in range(len(endings.starts) - 1):
+            share = 0.0
+            for entry in range(endings.starts[row], endings.starts[row + 1]):
+                share += endings.values[entry] * s.y[endings.columns[entry]]
+            over |= not abs(share) < 1 + 1e-12
         if over:
             break
         for row in range(len(rate)):
