@@ -7,7 +7,7 @@ import numpy as np
 
 from quakeward.analysis.load_patterns import floor_forces
 from quakeward.analysis.modal import eigen, planar_modes, rayleigh
-from quakeward.analysis.time_step import Stepping
+from quakeward.analysis.time_step import Stepping, accurate_step
 from quakeward.core.capacity_curve import CapacityCurve, Push, PushoverEnd, StoreyCurve
 from quakeward.core.errors import InputError
 from quakeward.core.models.hysteresis import Degrading, Hysteresis
@@ -15,11 +15,6 @@ from quakeward.core.models.oscillator import Oscillator
 from quakeward.core.models.storeys import DAMPER_YIELD_M, Storeys
 from quakeward.core.modes import Mode
 from quakeward.core.units import GRAVITY, Flags, Floats
-
-# With these, halving the time step moves peak drift by less than 1 % in all but the most sensitive runs.
-_STEPS_IN_BARE_PERIOD = 100
-_STEPS_IN_PERIOD_WITH_DAMPERS = 50
-_STEPS_IN_SHORTEST_PERIOD = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +87,8 @@ class ShearBuilding:
         )
 
     def stepping(self, dt_s: float, longest_step_s: float | None) -> Stepping:
-        first_period, accurate_step = self.time_scales
-        return Stepping.of(dt_s, longest_step_s or accurate_step, first_period)
+        first_period, step = self.time_scales
+        return Stepping.of(dt_s, longest_step_s or step, first_period)
 
     @functools.cached_property
     def time_scales(self) -> tuple[float, float]:
@@ -102,8 +97,7 @@ class ShearBuilding:
         steepest = np.maximum(self.stiffness, -self.softening * self.degrading) + self.damper_stiffness
         bare = 2 * np.pi / _vibration(self.stiffness, self.mass)[0][0]
         periods = 2 * np.pi / _vibration(steepest, self.mass)[0]
-        steps = periods[0] / _STEPS_IN_PERIOD_WITH_DAMPERS, periods[-1] / _STEPS_IN_SHORTEST_PERIOD
-        return bare, min(bare / _STEPS_IN_BARE_PERIOD, *steps)
+        return bare, accurate_step(bare, periods[0], periods[-1])
 
 
 def _vibration(stiffness: Floats, mass: Floats) -> tuple[Floats, Floats]:

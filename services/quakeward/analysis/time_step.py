@@ -12,6 +12,20 @@ from quakeward.core.units import GRAVITY, Floats
 # The peak can come after the record ends, and residual drift needs the vibration to die down.
 FREE_PERIODS = 5
 _MOST_STEPS = 20_000_000
+# With these, halving the time step moves peak drift by less than 1 %, except on the verge of instability.
+_STEPS_IN_BARE_PERIOD = 100
+_STEPS_IN_PERIOD_WITH_DAMPERS = 50
+_STEPS_IN_SHORTEST_PERIOD = 16
+
+
+def accurate_step(bare_period_s: float, period_with_dampers_s: float, shortest_period_s: float) -> float:
+    return float(
+        min(
+            bare_period_s / _STEPS_IN_BARE_PERIOD,
+            period_with_dampers_s / _STEPS_IN_PERIOD_WITH_DAMPERS,
+            shortest_period_s / _STEPS_IN_SHORTEST_PERIOD,
+        )
+    )
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from quakeward.core.units import Flags, Floats, Ints
 
 # What a spring resists, besides a member's AXIAL force and its four end moments.
 SHEAR, DAMPER = 6, 7
-START, END, WHOLE = range(3)
+WHOLE = 2  # of a member, whose start is 0 and whose end is 1
 
 
 @dataclass(frozen=True, eq=False)

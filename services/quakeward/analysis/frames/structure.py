@@ -13,17 +13,13 @@ from quakeward.analysis.frames.matrices import Matrix, is_positive, matrix_of
 from quakeward.analysis.frames.skeleton import Skeleton, loosest, skeleton
 from quakeward.analysis.frames.springs import DAMPER, SHEAR, BrittleChecks, Gauges, Springs
 from quakeward.analysis.modal import eigen, rayleigh
-from quakeward.analysis.time_step import Stepping
+from quakeward.analysis.time_step import Stepping, accurate_step
 from quakeward.core.errors import InputError
 from quakeward.core.models.frame import Frame
 from quakeward.core.models.frame.geometry import Geometry, Member, geometry
 from quakeward.core.models.storeys import LONGEST_PERIOD_S, SHORTEST_PERIOD_S
 from quakeward.core.units import Floats, Ints
 
-# With these, halving the time step moves peak drift by less than 1 %, except on the verge of instability.
-_STEPS_IN_BARE_PERIOD = 100
-_STEPS_IN_PERIOD_WITH_DAMPERS = 50
-_STEPS_IN_SHORTEST_PERIOD = 16
 _FAILURES_NAMED = 3
 FALLS = "the building fails under gravity alone"
 
@@ -143,13 +139,13 @@ class Structure:
             for axis in range(f.axes):
                 line = 0 if self.frame.diaphragm == "rigid" else member.nodes[1]
                 extremes.setdefault((member.storey - 1, axis, line), []).append(member)
-        rows, storeys = [], []
+        chosen = []
         for (storey, axis, _), columns in sorted(extremes.items()):
             across = {column.start[1 - axis]: column for column in columns}
-            for column in (across[place] for place in sorted({min(across), max(across)})):
-                rows.append((f.sway[axis, column.nodes[1]] - f.sway[axis, column.nodes[0]]) / column.length_m)
-                storeys.append(storey)
-        return np.array(rows), np.array(storeys)
+            chosen += [(storey, axis, *across[place].nodes) for place in sorted({min(across), max(across)})]
+        storeys, axes, feet, heads = np.array(chosen).T.copy()
+        heights = np.diff(self.geometry.z_m)[storeys, None]
+        return (f.sway[axes, heads] - f.sway[axes, feet]) / heights, storeys
 
     def by_storey(self, drifts: Floats) -> Floats:
         """The largest in each storey, of values whose last axis follows the rows of `drifts`."""
@@ -162,8 +158,7 @@ class Structure:
     @functools.cached_property
     def accurate_step(self) -> float:
         periods = 2 * np.pi / self._sway_frequencies(self.stiffness + self.geometric)
-        steps = periods[:, 0].min() / _STEPS_IN_PERIOD_WITH_DAMPERS, periods.min() / _STEPS_IN_SHORTEST_PERIOD
-        return float(min(2 * np.pi / self.bare_frequency / _STEPS_IN_BARE_PERIOD, *steps))
+        return accurate_step(2 * np.pi / self.bare_frequency, periods[:, 0].min(), periods.min())
 
     @functools.cached_property
     def bare_frequency(self) -> float:
