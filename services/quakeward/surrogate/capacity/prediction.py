@@ -16,7 +16,7 @@ from quakeward.surrogate import trust
 from quakeward.surrogate.capacity.predictor import Cases, Predictor
 from quakeward.surrogate.capacity.ranges import watched
 
-_BUILDINGS_AT_A_TIME = 8192  # so that the arrays stay in the processor's cache
+_BUILDINGS_AT_A_TIME = 16_384  # with fewer, the threads spend their time handing over the interpreter's lock
 _MOST_THREADS = 4
 
 
