@@ -22,7 +22,10 @@ class Rows(NamedTuple):
 
 
 def rows_of(matrix: Matrix) -> Rows:
-    rows = sparse.csr_array(matrix)
+    if isinstance(matrix, np.ndarray):
+        row, columns = np.divmod(np.flatnonzero(matrix != 0), matrix.shape[1])
+        return Rows(np.searchsorted(row, np.arange(len(matrix) + 1)), columns, matrix[row, columns])
+    rows = matrix.tocsr()
     return Rows(rows.indptr.astype(np.int64), rows.indices.astype(np.int64), rows.data)
 
 

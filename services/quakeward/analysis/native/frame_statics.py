@@ -47,7 +47,7 @@ class Statics:
         return y
 
     def pushed_response(self, loads: Floats) -> Floats:
-        """How `y` follows each spring's plastic deformation, with the displacement that loads work through held."""
+        """How `y` follows each spring's plastic deformation, with the move that loads work through held."""
         y, transfer = self.elastic(loads), aligned_zeros(*self._free_response.shape)
         _add_outer(self._free_response, y[: len(transfer)] / -(loads @ y[self.moves]), y, transfer)
         return in_lanes(transfer)
