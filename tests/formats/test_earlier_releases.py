@@ -58,6 +58,10 @@ def test_all_that_a_release_stored_is_read_as_it_was_and_can_be_used(release, tm
         then, model = results["predict-response"].result(), EXAMPLES / "oscillator.toml"
         now = client.predict_response(model, client.records("few")[:1])
         assert now.runs[0].peak_drift == pytest.approx(then.runs[0].peak_drift, rel=1e-4)
+        then = client.survey_results(results["predict-capacity"].result())
+        now = client.survey_results(client.predict_capacity(EXAMPLES / "surveys/is1.toml"))
+        for name, column in then.items():
+            assert now[name] == pytest.approx(column, rel=1e-3, nan_ok=True), name
         study = results["fragility"].result().study
         table = RunTable.from_parquet(client.artefact(study.runs_table))
         assert table.counts() == {name: count for name, count in study.outcomes if name in table.counts()}

@@ -5,13 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter
-
 from quakeward.client.records import Source
 from quakeward.core.api.fragility import NO_LIMIT_STATES
 from quakeward.core.design_spectra import DesignSpectrum, parse_spectrum
 from quakeward.core.errors import InputError
-from quakeward.core.models import Model
+from quakeward.core.models import ANY_MODEL, Model
 from quakeward.core.models.files import load_model
 from quakeward.core.models.limit_states import LimitStates
 from quakeward.core.schema import Schema, parse
@@ -21,9 +19,6 @@ Sources = Source | Sequence[Source]
 Numbers = Sequence[float]
 SpectrumLike = DesignSpectrum | FilePath
 Limits = str | Mapping[str, float] | None
-
-
-_MODEL: TypeAdapter[Model] = TypeAdapter(Model, config={"defer_build": True})
 
 
 def as_list(given: Any, place: str, wanted: str) -> list[Any]:
@@ -37,7 +32,7 @@ def as_list(given: Any, place: str, wanted: str) -> list[Any]:
 
 
 def as_model(given: Model | FilePath, limit_states: Limits = None) -> Model:
-    model = load_model(given) if isinstance(given, str | os.PathLike) else parse(_MODEL, given)
+    model = load_model(given) if isinstance(given, str | os.PathLike) else parse(ANY_MODEL, given)
     return (
         model
         if limit_states is None

@@ -2,12 +2,13 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, TypeAdapter
 
 from quakeward.core.models.frame import Frame
 from quakeward.core.models.oscillator import Oscillator
 from quakeward.core.models.storeys import Storeys
 
-__all__ = ["Frame", "Model", "Oscillator", "Storeys"]
+__all__ = ["ANY_MODEL", "Frame", "Model", "Oscillator", "Storeys"]
 
 Model = Annotated[Oscillator | Storeys | Frame, Field(discriminator="kind")]
+ANY_MODEL: TypeAdapter[Model] = TypeAdapter(Model, config={"defer_build": True})

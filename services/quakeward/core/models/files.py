@@ -9,10 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter
-
 from quakeward.core.errors import InputError
-from quakeward.core.models import Model
+from quakeward.core.models import ANY_MODEL, Model
 from quakeward.core.models.frame.checks import PLACED
 from quakeward.core.schema import KeyPath, dotted, parse
 from quakeward.core.text import decode, printable, read_bytes
@@ -77,7 +75,7 @@ def _parse_in_any_case(table: dict[str, Any], file: str, place: Callable[[KeyPat
     while True:
         paths.clear()
         try:
-            return parse(TypeAdapter(Model), table, file=file, place=noted)
+            return parse(ANY_MODEL, table, file=file, place=noted)
         except InputError as error:
             if not sum(_lowered(table, path, p.cause) for path, p in zip(paths, error.problems, strict=True)):
                 raise

@@ -6,13 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
 
-from pydantic import TypeAdapter
-
 from quakeward.core.errors import InputError
-from quakeward.core.models import Model
+from quakeward.core.models import ANY_MODEL, Model
 from quakeward.core.schema import KeyPath, Schema, dotted, parse
 
-_MODEL: TypeAdapter[Model] = TypeAdapter(Model, config={"defer_build": True})
 _MOST_STARS = 4
 
 
@@ -57,7 +54,7 @@ def with_values(model: Model, keys: Sequence[NumericKey], values: Sequence[float
     changed: Any = model
     for key, value in zip(keys, values, strict=True):
         changed = _replaced(changed, key.path, int(value) if key.whole and value == int(value) else value)
-    return parse(_MODEL, changed)
+    return parse(ANY_MODEL, changed)
 
 
 def _walk(node: object, path: KeyPath, annotation: object) -> Iterator[NumericKey]:
