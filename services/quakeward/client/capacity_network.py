@@ -19,8 +19,6 @@ from quakeward.core.api.capacity_network import (
 from quakeward.core.api.surveys import RunSurveyAnalysisRequest, SurveyAnalysisResult
 from quakeward.core.surveys import Survey
 from quakeward.core.surveys.files import load_surveys
-from quakeward.v1.analysis_pb2_grpc import AnalysisServiceStub
-from quakeward.v1.surrogate_pb2_grpc import SurrogateServiceStub
 from quakeward.wire.messages import from_bytes
 
 if TYPE_CHECKING:
@@ -55,7 +53,7 @@ class CapacityNetworkCalls(Calls):
     ) -> Job[SurveyAnalysisResult]:
         """The modes and pushovers of surveyed concrete buildings. `survey_results` reads the answer."""
         return self._start(
-            AnalysisServiceStub(self._channel.grpc).RunSurveyAnalysis,
+            self._analysis.RunSurveyAnalysis,
             RunSurveyAnalysisRequest,
             surveys=as_surveys(surveys),
             spectrum=as_spectrum(spectrum),
@@ -73,7 +71,7 @@ class CapacityNetworkCalls(Calls):
     ) -> Job[CapacityTrainingResult]:
         """Build a databank of surveyed buildings, and train the capacity network on it."""
         return self._start(
-            SurrogateServiceStub(self._channel.grpc).TrainCapacityNetwork,
+            self._surrogate.TrainCapacityNetwork,
             TrainCapacityNetworkRequest,
             name=name,
             buildings=buildings,
@@ -93,7 +91,7 @@ class CapacityNetworkCalls(Calls):
     ) -> Job[CapacityPrediction]:
         """The same results from the network, with intervals. Bytes are a Parquet table of surveys."""
         return self._start(
-            SurrogateServiceStub(self._channel.grpc).PredictCapacity,
+            self._surrogate.PredictCapacity,
             PredictCapacityRequest,
             network=network,
             **(

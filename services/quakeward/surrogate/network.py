@@ -13,7 +13,7 @@ Tensors = dict[str, NDArray[Any]]
 Activation = Literal["silu", "tanh"]
 
 # So that a layer's outputs stay in the processor's cache.
-_ROWS_AT_A_TIME = 1024
+_ROWS_AT_A_TIME = 1000
 
 
 @dataclass(frozen=True, eq=False)

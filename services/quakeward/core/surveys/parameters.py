@@ -15,10 +15,11 @@ _GIVEN = (
 def parameters(stock: Stock) -> dict[str, Floats]:
     """A yes is 1, and so is a `floor_span` along x."""
     x, y, heights = (_Lengths(stock, key) for key in ("x_spans_m", "y_spans_m", "storey_heights_m"))
-    inertias = x.total * y.total**3 / 12, y.total * x.total**3 / 12
+    area = x.total * y.total
+    inertias = area * y.total**2 / 12, area * x.total**2 / 12
     missing = stock["missing_columns"]
     return {key: stock[key].astype(x.total.dtype) for key in _GIVEN} | {
-        "area_m2": x.total * y.total,
+        "area_m2": area,
         "perimeter_m": 2 * (x.total + y.total),
         "least_plan_inertia_m4": np.minimum(*inertias),
         "greatest_plan_inertia_m4": np.maximum(*inertias),

@@ -221,10 +221,10 @@ class Sway:
         self.strength, self.mechanism = self._mechanisms()
 
     def _stiffness(self, columns: Floats, beams: Floats) -> Floats:
-        """Of each storey, by Wilbur's formula. A fixed base stands in for very stiff beams."""
+        """Of each storey in `columns`, by Wilbur's formula. A fixed base stands in for very stiff beams."""
         flexibility = 2 / columns + 2 / beams
         flexibility[0] = 2 / columns[0] + 1 / (beams + columns[0] / 12)
-        return np.asarray(24 * self.modulus / (self.heights * self.heights * flexibility))
+        return np.asarray(24 * self.modulus / (self.heights[: len(columns)] ** 2 * flexibility))
 
     def _moment(self, bars_kn: Floats, axial_kn: Floats) -> Floats:
         used = np.minimum(axial_kn / (self.width * self.depth * self.e.fc + bars_kn), 0.98)
@@ -276,12 +276,12 @@ class Sway:
         )
         shortest = np.where(self.spans > 0, self.spans, self.spans[0]).min(axis=0)
         lines = self.bays + 1
-        per_line = [
-            self._stiffness(lines * self.column, np.maximum(beam.inertia * there, 1e-7) * self.inverse_spans)[
-                :2
-            ].mean(axis=0)
-            for beam, there in ((edge, 1.0), (inner, self.present))
-        ]
+        of_edge, of_inner = (
+            self._stiffness(lines * self.column[:2], np.maximum(inertia, 1e-7) * self.inverse_spans).mean(
+                axis=0
+            )
+            for inertia in (edge.inertia, inner.inertia * self.present)
+        )
         return [
             *map(_log, (self.period, self.strength / e.above[0], self.strength * self.roof_per_kn)),
             self.mass_ratio,
@@ -295,8 +295,8 @@ class Sway:
             _log((inner.hogging + inner.sagging) / self.moments[0]),
             _log((edge.hogging + edge.sagging) / shortest / edge.shear),
             _log(edge.inertia / shortest / self.column[0]),
-            _log(per_line[1] / per_line[0]),
-            *self._twist(other, per_line[1] / per_line[0]),
+            _log(of_inner / of_edge),
+            *self._twist(other, of_inner / of_edge),
             # The push is towards the far end.
             _log(self.spans[0] / shortest),
             _log(self.spans[self.bays.astype(int) - 1, np.arange(len(s))] / shortest),

@@ -1,6 +1,7 @@
 """Predictions for a stock of buildings, each with its flag."""
 
 import os
+import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -16,8 +17,11 @@ from quakeward.surrogate import trust
 from quakeward.surrogate.capacity.predictor import Cases, Predictor
 from quakeward.surrogate.capacity.ranges import watched
 
-_BUILDINGS_AT_A_TIME = 16_384  # with fewer, the threads spend their time handing over the interpreter's lock
+# With fewer, the threads keep handing over the interpreter's lock. With more, memory is faulted in anew.
+_BUILDINGS_AT_A_TIME = 8000
 _MOST_THREADS = 4
+# BLAS's limit is the whole process's, so a call that ended would lift it for one still under way.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def predict(
@@ -32,8 +36,9 @@ def predict(
         return SurveyResults(predictor(Cases.of(part)).columns | {OUTSIDE: outside}), beyond
 
     starts = range(0, len(stock), _BUILDINGS_AT_A_TIME)
+    workers = min(os.cpu_count() or 1, _MOST_THREADS)
     # The matrices are too small for BLAS's own threads, which would only get in the way of these.
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+    with _ONE_AT_A_TIME, threadpool_limits(1, "blas"), ThreadPoolExecutor(workers) as threads:
         tables, beyond = zip(*threads.map(answer, starts), strict=True)
     results = SurveyResults.joined(tables)
     flags = {name: np.concatenate([part[name] for part in beyond]) for name in beyond[0]}
