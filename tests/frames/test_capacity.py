@@ -27,8 +27,14 @@ def section(name="lower", *, wrapped=False, sideways=False, top_in_tension=True,
 
 def test_bars_are_set_round_the_perimeter():
     assert [depth for depth, _ in section().bars] == approx([0.041] * 3 + [0.2] * 2 + [0.359] * 3)
-    assert section().bar_areas() == approx(np.array([3, 3, 2]) * BAR / 1e6)
+    assert section().bar_areas == approx(np.array([3, 3, 2]) * BAR / 1e6)
     assert [depth for depth, _ in section("beam", sideways=True).bars[-2:]] == approx([0.259] * 2)
+
+
+def test_mixed_bars_keep_their_number_and_area():
+    mixed = section("beam", top_bars="2x18 + 3x14")
+    assert mixed.bar_areas[0] == approx(math.pi * (2 * 9**2 + 3 * 7**2) / 1e6)
+    assert sum(depth == mixed.d for depth, _ in mixed.bars) == 5
 
 
 @pytest.mark.parametrize(("top_in_tension", "pulled", "pushed"), [(True, 5, 3), (False, 3, 5)])

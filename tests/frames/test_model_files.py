@@ -43,6 +43,8 @@ def test_examples_survive_dumping_and_the_wire(name, tmp_path):
         ('"6x14"', '"40x14"', "sections.column.bars.*do not fit"),
         ('"6x14"', '"5x14"', "cannot be set evenly"),
         ('"6x14"', '"six"', '"4x20"'),
+        ('"6x14"', '"4x14+"', "cannot be read"),
+        ('"6x14"', '"4x14+2x1"', "3 to 60 mm"),
         ('"8@150"', '"8@0.15"', "sections.column.ties.*0.15 mm.*in mm"),
         ("20.7", "20700", r"materials.concrete.strength_mpa.*in MPa"),
         ('columns = "column"', 'columns = "colum"', "storeys.1.columns.*no section 'colum'"),

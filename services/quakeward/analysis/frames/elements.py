@@ -14,14 +14,13 @@ from quakeward.analysis.frames.capacity.steel import profile
 from quakeward.analysis.frames.matrices import Matrix, matrix_of
 from quakeward.core.models.frame import Frame
 from quakeward.core.models.frame.geometry import Geometry, Member
-from quakeward.core.models.frame.materials import Concrete, Steel
+from quakeward.core.models.frame.materials import CONCRETE_KN_PER_M3, STEEL_KN_PER_M3, Concrete, Steel
 from quakeward.core.models.frame.sections import BrbSection, ConcreteSection, SteelSection
 from quakeward.core.units import Flags, Floats, Ints
 
 AXIAL, TORSION, BENDING = 0, 1, 2  # the end moment in `plane` at `end` is number BENDING + 2·plane + end
 FORCES = 6
 
-CONCRETE_KN_PER_M3, STEEL_KN_PER_M3 = 25.0, 77.0
 # Torsion stays elastic, so more than a trace of it would pass for strength once the hinges have formed.
 CRACKED_TORSION = 0.01
 

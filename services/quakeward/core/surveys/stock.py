@@ -8,11 +8,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from quakeward.core.models.frame.materials import CONCRETE_KN_PER_M3
 from quakeward.core.surveys import conventions as rule
 from quakeward.core.surveys.survey import FLAGS, LIST_LIMITS, NUMBER_LIMITS, Survey
 from quakeward.core.units import GRAVITY, Flags, Floats
-
-_CONCRETE_KN_PER_M3 = 25.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,9 +122,9 @@ class Stock:
             + (s.count("x_spans_m") - 1) * across * kerb**2 * s["secondary_beams"]
         )
         sides = self.column_sides_m
-        half = _CONCRETE_KN_PER_M3 / 2 * self.column_count * sides[0] * sides[1] * heights
+        half = CONCRETE_KN_PER_M3 / 2 * self.column_count * sides[0] * sides[1] * heights
         weights: Floats = (heights > 0) * (
-            along * across * self.floor_kpa + _CONCRETE_KN_PER_M3 * beams
+            along * across * self.floor_kpa + CONCRETE_KN_PER_M3 * beams
         ) + half
         weights[:-1] += (half + (heights > 0) * perimeter * rule.infill_kn_per_m(heights, depth))[1:]
         return weights

@@ -35,8 +35,8 @@ FLAGS = "tapered_columns", "cracked", "secondary_beams", "rigid_floors", "seismi
 def _area_of_bars(given: Any) -> Any:
     if not isinstance(given, str):
         return given
-    groups = [Bars.model_validate(group) for group in given.split("+")]
-    return 1e6 * sum(bars.count * bars.area_m2 for bars in groups)
+    bars = Bars.model_validate(given)
+    return 1e6 * bars.count * bars.area_m2
 
 
 def _area_of_ties(given: Any) -> Any:

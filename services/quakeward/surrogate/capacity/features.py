@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quakeward.core.models.frame.materials import CONCRETE_KN_PER_M3
 from quakeward.core.surveys import conventions as rule
 from quakeward.core.surveys.parameters import parameters
 from quakeward.core.surveys.stock import Stock
@@ -126,7 +127,7 @@ class Estimates:
     def under_gravity(self) -> list[Floats]:
         """How much of the beams' and the columns' strength their loads use."""
         s, (main, edge, _) = self.stock, self.beams
-        own = 25 * s["beam_depth_m"] * s["beam_width_m"]
+        own = CONCRETE_KN_PER_M3 * s["beam_depth_m"] * s["beam_width_m"]
         wall = rule.infill_kn_per_m(s.last("storey_heights_m"), s["beam_depth_m"]) + s.edge_share * own
         outer, inner = (strip * s.floor_kpa for strip in s.strips_m)
         x, y = s["x_spans_m"].max(axis=0), s["y_spans_m"].max(axis=0)

@@ -14,7 +14,7 @@ _WRAP_STRAIN = 0.004
 def without_ties(r: Rectangle, axial_kn: Floats, gamma_concrete: float) -> Floats:
     """VRd,c, equation 6.2."""
     size = min(1 + math.sqrt(0.2 / r.d), 2.0)
-    ratio = min(r.bar_areas()[0] / (r.width * r.d), 0.02)
+    ratio = min(r.bar_areas[0] / (r.width * r.d), 0.02)
     cracking = 0.18 / gamma_concrete * size * (100 * ratio * r.fc) ** (1 / 3)
     least = 0.035 * size**1.5 * math.sqrt(r.fc)
     stress = np.minimum(axial_kn / (KPA * r.width * r.depth), 0.2 * r.fc / gamma_concrete)

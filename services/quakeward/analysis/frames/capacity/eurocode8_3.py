@@ -17,7 +17,7 @@ _GREATEST_WRAP_STRAIN = 0.015
 
 def yield_curvature(r: Rectangle, axial_kn: Floats) -> Floats:
     """When the tension bars yield, or sooner the concrete turns nonlinear (Panagiotakos and Fardis, 2001)."""
-    tension, compression, web = (area / (r.width * r.d) for area in r.bar_areas())
+    tension, compression, web = (area / (r.width * r.d) for area in r.bar_areas)
     inset, modular = r.d_compression / r.d, r.steel_modulus / r.concrete_modulus
     total, first_moment = tension + compression + web, tension + compression * inset + web * (1 + inset) / 2
     stress = np.maximum(axial_kn, 0.0) / (KPA * r.width * r.d)
@@ -69,7 +69,7 @@ def ultimate_rotation(
     r: Rectangle, axial_kn: Floats, shear_span: Floats, gamma_el: float, *, detailed: bool, wall: bool
 ) -> Floats:
     """θu, the limit of NC (equation A.1, with no diagonal bars)."""
-    tension, compression, web = (area * r.fy / (r.width * r.d * r.fc) for area in r.bar_areas())
+    tension, compression, web = (area * r.fy / (r.width * r.d * r.fc) for area in r.bar_areas)
     axial_ratio = np.maximum(axial_kn, 0.0) / (KPA * r.width * r.depth * r.fc)
     rotation: Floats = (
         0.016

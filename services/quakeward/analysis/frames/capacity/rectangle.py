@@ -54,12 +54,9 @@ class Rectangle:
         """Of the tension bars."""
         return float(np.sqrt(4 * max(self.bars)[1] / np.pi))
 
+    @cached_property
     def bar_areas(self) -> tuple[float, float, float]:
         """The area of the tension bars, of the compression bars, and of those between."""
-        return self._bar_areas
-
-    @cached_property
-    def _bar_areas(self) -> tuple[float, float, float]:
         # Corner bars of unequal size lie a few millimetres apart, and are still one layer.
         near, far = self.d_compression + 0.015, self.d - 0.015
         tension = sum(area for depth, area in self.bars if depth >= far)

@@ -6,6 +6,8 @@ from pydantic import AfterValidator, Field
 
 from quakeward.core.schema import Fraction, InvalidValueError, Positive, Schema
 
+CONCRETE_KN_PER_M3, STEEL_KN_PER_M3 = 25.0, 77.0
+
 
 def within(low: float, high: float, unit: str) -> AfterValidator:
     """Refuses a value so far from any real one that it must be in another unit."""

@@ -23,7 +23,7 @@ def _split(given: Any, pattern: str, example: str) -> tuple[str, ...]:
 
 
 class Bars(Schema):
-    """ "4x20" is short for four bars of 20 mm."""
+    """ "4x20" is short for four bars of 20 mm, and "2x18+2x14" for four equal bars of the same area."""
 
     count: Count
     diameter_mm: Diameter
@@ -38,8 +38,13 @@ class Bars(Schema):
     def _from_shorthand(cls, given: Any) -> Any:
         if not isinstance(given, str):
             return given
+        if "+" in given:
+            groups = [cls.model_validate(group) for group in given.split("+")]
+            total = sum(bars.count for bars in groups)
+            mean_square = sum(bars.count * bars.diameter_mm**2 for bars in groups) / total
+            return {"count": total, "diameter_mm": math.sqrt(mean_square)}
         count, diameter = _split(
-            given, r"(\d{1,4})[xX×dDøØφ](\d+(?:\.\d+)?)", '"4x20" for four bars of 20 mm'
+            given, r"(\d{1,4})[xX×dDøØφ](\d+(?:\.\d+)?)", '"4x20" for four bars of 20 mm, or "2x18+2x14"'
         )
         return {"count": int(count), "diameter_mm": float(diameter)}
 
