@@ -5,6 +5,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from running import ROOT
 
+pytest.register_assert_rewrite("faults")
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )

@@ -1,27 +1,19 @@
 """The deployed topology on loopback, and every fault that it must come through with the same result.
 
 The tests share one topology, which each leaves whole. The first must run first: it starts from nothing.
-A fault strikes mid-job on a machine of any speed, because the workers are held still until it has.
 """
 
 import asyncio
-import io
 import json
 import re
 import signal
 import subprocess
-import tempfile
-import uuid
-from collections import Counter
-from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from contextlib import closing, suppress
 
-import nats.errors
 import psutil
 import pytest
-from institution import Institution
+from faults import Project, has_analysed, inch_forward, on_the_bus, send
 from running import (
-    EXAMPLES,
     ROOT,
     TOOLS,
     environment,
@@ -32,12 +24,12 @@ from running import (
     until,
 )
 from servers import fetch
+from workloads import LEVELS, MODEL, RECORDS, comparable, fragility, retrofit, screening, synthesis, training
 
 import quakeward as qw
 from quakeward.analysis.work import ModalWork
 from quakeward.analysis.workers.ray_cluster import RayWorkers
-from quakeward.runtime.bus import COMMANDS, EVENTS, JOBS, Bus, command_subject
-from quakeward.runtime.logs import open_log
+from quakeward.runtime.bus import COMMANDS, JOBS, command_subject
 from quakeward.runtime.release import provenance
 from quakeward.runtime.settings import Settings
 from quakeward.runtime.store.artefacts import Artefacts
@@ -47,192 +39,7 @@ from quakeward.v1.jobs_pb2 import JOB_STATE_QUEUED, JobCommand, JobRecord
 
 pytestmark = pytest.mark.timeout(900)
 
-MODEL = EXAMPLES / "storeys-3.toml"
-# Each batch must outlast several of the moments for which workers are let run, or a job can end unseen.
-RECORDS, LEVELS = 8, 1600
 ENDLESS = qw.AnalysisOptions(engine="opensees", time_step_s=1e-5)
-
-
-def fragility(client, records):
-    levels = [0.1 + 2 * step / LEVELS for step in range(LEVELS)]
-    return client.start_fragility(
-        MODEL, records, method="stripes", levels_g=levels, fit=qw.FitOptions(resamples=0)
-    )
-
-
-def retrofit(client, records):
-    return client.start_retrofit(
-        EXAMPLES / "oscillator.toml",
-        records[:4],
-        population=8,
-        generations=2,
-        trade_off=False,
-        opensees_checks=0,
-    )
-
-
-def screening(client, records):
-    with tempfile.TemporaryDirectory() as folder:
-        (town := Path(folder, "town.csv")).write_text(
-            "id,lon,lat,type,storeys,year\na,-39.99,35.005,C1,3,1960\nb,-39.99,35.005,URM,2,1930\n"
-        )
-        return client.start_screen(town, EXAMPLES / "town/hazard", records[:4])
-
-
-def training(client, records):
-    return client.start_train_response(records, quick=True)
-
-
-def synthesis(client, records):
-    return client.library.start_synthesise(6.5, 20, 30)
-
-
-def comparable(result, project):
-    """All of a result but where and when it was made. Tables count, by the hashes in their names."""
-
-    def kept(value):
-        if isinstance(value, dict):
-            return {key: kept(each) for key, each in value.items() if key != "provenance"}
-        return [kept(each) for each in value] if isinstance(value, list) else value
-
-    return kept(json.loads(result.model_dump_json().replace(f"projects/{project}/", "")))
-
-
-@pytest.fixture(scope="module")
-def files(far_field, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("records")
-    for index, motion in enumerate(far_field[: 2 * RECORDS : 2]):
-        rows = (f"{n * motion.dt_s:.6f} {value:.8f}" for n, value in enumerate(motion.accel_g[:3000]))
-        (folder / f"motion-{index}.txt").write_text("\n".join(rows))
-    return sorted(folder.iterdir())
-
-
-@pytest.fixture(scope="module")
-def undisturbed(client, files):
-    """What the embedded system gives for the same work."""
-    known = {}
-
-    def result_of(work):
-        if work not in known:
-            known[work] = comparable(work(client, client.records(files, unit="g")).result(), "default")
-        return known[work]
-
-    return result_of
-
-
-@pytest.fixture(scope="module")
-def stopped(tmp_path_factory):
-    settings = {"job_lease_s": 6, "workers": 2, "drain_s": 600, "most_request_mib": 4}
-    with Institution(tmp_path_factory.mktemp("institution"), (*SERVICES, "fragility"), **settings) as whole:
-        yield whole
-
-
-@pytest.fixture
-def whole(stopped):
-    stopped.start(workers=2)
-    return stopped
-
-
-class Project:
-    """A new one for each test, so that nothing is answered from the store."""
-
-    def __init__(self, whole, files, undisturbed):
-        self.whole, self.name, self.undisturbed = whole, f"p{uuid.uuid4().hex[:8]}", undisturbed
-        self.client = whole.connect(self.name)
-        self.records = self.client.records(files, unit="g")
-
-    @contextmanager
-    def midway(self, work=fragility):
-        """Gives the job with some of its work done and some not, and afterwards checks how it ends."""
-
-        def is_midway():
-            if work is fragility:
-                return 0 < (status := job.status()).done < status.total
-            return len(list(self.client.jobs())) > (3 if work is retrofit else 1)
-
-        self.undisturbed(work)  # first, so that it is not the workers that compile the kernels
-        send(signal.SIGSTOP, self.whole.ray.workers())
-        try:
-            job = work(self.client, self.records)
-            # These two ask for little, so their first request is held whole.
-            inch_forward(self.whole.ray.workers, is_midway, job, move=work not in (screening, training))
-            yield job
-        finally:
-            send(signal.SIGCONT, self.whole.ray.workers())
-        self.check(job, work)
-
-    def check(self, job, work=fragility):
-        assert comparable(job.result(), self.name) == self.undisturbed(work)
-        until(lambda: not self.messages(COMMANDS, command_subject("*", "*", self.name)))
-        jobs = list(self.client.jobs())
-        assert {status.state for status in jobs} == {"succeeded"}
-        assert work is not fragility or Counter(s.task for s in jobs) == {
-            "fragility": 1,
-            "modal": 1,
-            "sweep": 1,
-        }
-        assert self.messages(EVENTS, f"quakeward.v1.{self.name}.>") == len(jobs)
-
-    def messages(self, stream, subjects):
-        async def count(bus):
-            return sum(((await bus.streams.stream_info(stream, subjects)).state.subjects or {}).values())
-
-        def answered():
-            with suppress(nats.errors.Error):  # the stream may be electing a leader
-                return [on_the_bus(self.whole, count)]
-
-        return until(answered)[0]
-
-    def holder(self, service, job):
-        trace = job.name.rpartition("/")[2]
-        started = [
-            (e["time"], r) for r in self.whole.of(service) for e in r.logged(event="job started", trace=trace)
-        ]
-        return max(started, key=lambda pair: pair[0])[1]
-
-
-@pytest.fixture
-def project(whole, files, undisturbed):
-    with (made := Project(whole, files, undisturbed)).client:
-        yield made
-
-
-def send(number, processes):
-    for process in processes:
-        with suppress(psutil.NoSuchProcess):
-            process.send_signal(number)
-
-
-def inch_forward(processes, far_enough, job, *, move=True):
-    """Lets the processes run for moments at a time, and leaves them stopped."""
-
-    def arrived():
-        send(signal.SIGSTOP, held := processes())
-        assert job.status().state in ("queued", "running"), "it ended before the fault"
-        if far_enough():
-            return True
-        send(signal.SIGCONT, held if move else ())
-        return False
-
-    until(arrived, job.status, patience_s=400)
-
-
-def on_the_bus(whole, use):
-    async def main():
-        bus = await Bus.connect(
-            whole.nats.url, Settings.load(**whole.settings), open_log(io.StringIO(), "error")
-        )
-        try:
-            return await use(bus)
-        finally:
-            await bus.close()
-
-    return asyncio.run(main())
-
-
-def has_analysed(worker):
-    with suppress(psutil.Error):
-        return any("llvmlite" in region.path for region in worker.memory_maps())
 
 
 def test_services_start_first_work_waits_for_workers_and_one_that_joins_takes_its_part(
@@ -514,7 +321,7 @@ def test_cancel_frees_the_workers(whole, project):
 
 def test_a_small_job_is_not_starved_by_a_regional_run(whole, project, files):
     with (region := Project(whole, files, None)).client as client:
-        scales = [0.05 + step / 4000 for step in range(6000)]
+        scales = [0.05 + step / 8000 for step in range(12000)]
         runs = [client.start_history(MODEL, region.records, scales=scales[n:]) for n in range(3)]
         try:
             for run in runs:

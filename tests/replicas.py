@@ -1,0 +1,61 @@
+"""Replicas of a toy service on a real NATS server, for handlers that misbehave on purpose."""
+
+import asyncio
+import io
+from contextlib import asynccontextmanager
+
+from quakeward.core.api.fragility import Interval, RunFitRequest
+from quakeward.runtime.bus import COMMANDS, Bus
+from quakeward.runtime.context import Runtime
+from quakeward.runtime.logs import open_log
+from quakeward.runtime.operations import Operations
+from quakeward.runtime.settings import Settings
+from quakeward.runtime.store.backend import open_backend
+from quakeward.runtime.work_queue import WorkQueue
+
+ANSWER = Interval(low=1.0, high=2.0)
+
+
+def request(title="a"):
+    return RunFitRequest(
+        title=title, observations={"kind": "ida", "states": [{"state": "s", "intensities_g": [1.0]}]}
+    )
+
+
+class World:
+    def __init__(self, url, home):
+        self.url, self.output = url, io.StringIO()
+        self.settings = Settings.load(
+            home=home, job_lease_s=1.5, job_attempts=2, s3_secret_key="hunter2", nats_url=url
+        )
+
+    @asynccontextmanager
+    async def replica(self, handler=None, **changes):
+        settings = self.settings.model_copy(update=changes)
+        log, backend = open_log(self.output, "info", settings.secrets()), open_backend(settings)
+        bus = await Bus.connect(self.url, settings, log)
+        runtime = Runtime(settings, "threads", log, bus, backend, Operations(bus, backend, settings))
+        queue = WorkQueue(runtime, "toy", {RunFitRequest: handler})
+        if handler:
+            await queue.start()
+        try:
+            yield runtime
+        finally:
+            await queue.stop()
+            await bus.close()
+
+
+def in_a_loop(test):
+    def run(world):
+        asyncio.run(test(world))
+
+    return run
+
+
+async def ended(runtime, record):
+    return [change async for change in runtime.operations.watch(record.status.name)][-1]
+
+
+async def drained(runtime, down_to=0):
+    while (await runtime.bus.streams.stream_info(COMMANDS)).state.messages > down_to:  # noqa: ASYNC110
+        await asyncio.sleep(0.02)
