@@ -1,12 +1,15 @@
 """Writes one made-up motion in every format, following each format's published layout."""
 
 import io
+import tempfile
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from quakeward.records.reading import ReadOptions, read_file
+from quakeward.records.options import ReadOptions
+from quakeward.records.reading import Reading, SourceFile, read_files
 
 STEP = 0.01
 POINTS = 400
@@ -26,7 +29,14 @@ ACCEL, SECOND, UPWARD = shaking(0), 0.8 * shaking(1), 0.5 * shaking(2)
 
 
 def read(content, name="record.txt", **options):
-    return read_file(name, content.encode() if isinstance(content, str) else content, ReadOptions(**options))
+    """As an upload is read: the bytes are in a spool, under another name."""
+    with tempfile.TemporaryDirectory() as spool:
+        (path := Path(spool, "0")).write_bytes(content.encode() if isinstance(content, str) else content)
+        readings = list(read_files([SourceFile(name, path)], ReadOptions(**options)))
+    return Reading(
+        tuple(component for each in readings for component in each.components),
+        tuple(warning for each in readings for warning in each.warnings),
+    )
 
 
 def block(values, per_line, spec):

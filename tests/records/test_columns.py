@@ -3,7 +3,8 @@ import pytest
 from records.record_files import ACCEL, GAL, POINTS, SECOND, STEP, TIMES, UPWARD, block, read, table, workbook
 
 from quakeward.core.errors import InputError
-from quakeward.records.reading import NotARecordError, ReadOptions
+from quakeward.records.formats.channel import NotARecordError
+from quakeward.records.options import ReadOptions
 
 PLAIN = table(TIMES, ACCEL)
 LINES = PLAIN.splitlines(keepends=True)

@@ -6,7 +6,9 @@ from records import record_files as files
 from records.record_files import ACCEL, POINTS, STEP, obspy_file, read
 
 from quakeward.core.errors import InputError
-from quakeward.records.reading import NotARecordError, ReadOptions, SourceFile, read_file, read_files
+from quakeward.records.formats.channel import NotARecordError
+from quakeward.records.options import ReadOptions
+from quakeward.records.reading import SourceFile, read_files
 
 PER_G = {"g": 1, "gal": 980.665, "mm/s2": 9806.65}
 
@@ -38,7 +40,7 @@ PUBLISHED = [
 def test_real_files_match_their_headers(shared_data, pattern, name, points, step, unit, peaks, vertical):
     (path,) = (shared_data / "formats").glob(pattern)
     options = ReadOptions(dt_s=step if pattern.startswith(("headerless", "single")) else None)
-    found = read_file("nameless", path.read_bytes(), options).components
+    found = read(path.read_bytes(), "nameless", **vars(options)).components
     assert [(c.format, c.motion.points, c.motion.dt_s) for c in found] == [(name, n, step) for n in points]
     # The headers give four figures or more.
     assert [c.motion.pga_g * PER_G[unit] for c in found] == pytest.approx(peaks, rel=3e-4)

@@ -8,7 +8,8 @@ from records import record_files as files
 from records.record_files import ACCEL, SECOND, TIMES, UPWARD, read, zipped
 
 from quakeward.core.errors import InputError
-from quakeward.records.reading import ReadOptions, SourceFile, condense, read_files
+from quakeward.records.options import ReadOptions
+from quakeward.records.reading import SourceFile, condense, read_files
 
 REPORT = """ PEER Ground Motion Database, Time Series Search Report -- NGA-West2
 

@@ -40,7 +40,7 @@ METHODS = [
 def up(tmp_path_factory):
     home = tmp_path_factory.mktemp("guarded")
     tls = certificates(tmp_path_factory.mktemp("tls"))
-    limits = {"most_request_mib": 2, "most_analyses": 1000, "most_jobs": 3, "jobs_at_once": 1, "workers": 1}
+    limits = {"max_request_mib": 2, "max_analyses": 1000, "max_jobs": 3, "jobs_at_once": 1, "workers": 1}
     with server("up", home=home, health_listen="127.0.0.1:0", log_level="debug", **tls, **limits) as process:
         process.home, process.authority = home, tls["tls_ca"]
         process.tokens = Tokens(open_store(Settings.load(home=home)))

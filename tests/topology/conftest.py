@@ -30,7 +30,7 @@ def undisturbed(client, files):
 
 @pytest.fixture(scope="module")
 def stopped(tmp_path_factory):
-    settings = {"job_lease_s": 6, "workers": 2, "drain_s": 600, "most_request_mib": 4}
+    settings = {"job_lease_s": 6, "workers": 2, "drain_s": 600, "max_request_mib": 4}
     with Institution(tmp_path_factory.mktemp("institution"), (*SERVICES, "fragility"), **settings) as whole:
         yield whole
 

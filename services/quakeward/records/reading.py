@@ -20,17 +20,6 @@ from quakeward.records.formats.channel import NotARecordError, check_channels
 from quakeward.records.options import ReadOptions
 from quakeward.records.recognition import channels_in, may_be_record
 
-__all__ = [
-    "Component",
-    "NotARecordError",
-    "ReadOptions",
-    "Reading",
-    "SourceFile",
-    "condense",
-    "read_file",
-    "read_files",
-]
-
 _DEEPEST_ARCHIVE = 2
 _SYNTHETIC = re.compile(r"synthetic|simulated|artificial(?![ _-]*fill)", re.I)
 
@@ -50,15 +39,6 @@ class Reading:
 
     components: tuple[Component, ...] = ()
     warnings: tuple[str, ...] = ()
-
-
-def read_file(file: str, data: bytes, options: ReadOptions) -> Reading:
-    """The components in one file or zip archive."""
-    readings = list(_read(_Entry(file, lambda: data, data, in_folder=False), options, _Context(), 0))
-    return Reading(
-        tuple(component for reading in readings for component in reading.components),
-        tuple(warning for reading in readings for warning in reading.warnings),
-    )
 
 
 def read_files(files: Sequence[SourceFile], options: ReadOptions) -> Iterator[Reading]:
@@ -87,7 +67,7 @@ class _Entry:
     name: str
     load: Callable[[], bytes]
     # An archive is opened from here where possible, so that it need not fit in memory.
-    source: Path | bytes | None
+    source: Path | None
     in_folder: bool
 
     @property
@@ -158,9 +138,7 @@ def _read_all(entries: list[_Entry], options: ReadOptions, depth: int) -> Iterat
 
 def _read(entry: _Entry, options: ReadOptions, context: _Context, depth: int) -> Iterator[Reading]:
     try:
-        source = (
-            entry.source if isinstance(entry.source, Path) and _is_zip_file(entry.source) else entry.load()
-        )
+        source = entry.source if entry.source and _is_zip_file(entry.source) else entry.load()
         if isinstance(source, Path) or archives.is_zip(source):
             with archives.opened(source, entry.name) as archive:
                 if not archives.is_office_file(archive):

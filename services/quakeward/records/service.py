@@ -23,7 +23,8 @@ from quakeward.core.pairs import components_of
 from quakeward.core.suite_spectra import suite_spectra
 from quakeward.records import jobs, p695
 from quakeward.records.library import Library
-from quakeward.records.reading import ReadOptions, SourceFile, condense, read_files
+from quakeward.records.options import ReadOptions
+from quakeward.records.reading import SourceFile, condense, read_files
 from quakeward.runtime import names
 from quakeward.runtime.context import Runtime
 from quakeward.runtime.release import provenance

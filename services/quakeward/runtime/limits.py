@@ -27,7 +27,7 @@ def check_analyses(request: Schema, most: int) -> None:
     if (count := analyses_in(request)) > most:
         raise LimitError(
             f"the job needs about {count:,} analyses, and this server allows {most:,} in one",
-            "Split the job, or ask whoever runs the server to raise QUAKEWARD_MOST_ANALYSES.",
+            "Split the job, or ask whoever runs the server to raise QUAKEWARD_MAX_ANALYSES.",
         )
 
 

@@ -101,7 +101,7 @@ class Operations:
         requester: JobRecord | None = None,
     ) -> JobRecord:
         """Queue a job. With a `request_id`, a repeat finishes whatever the first call left undone."""
-        limits.check_analyses(request, self._settings.most_analyses)
+        limits.check_analyses(request, self._settings.max_analyses)
         now = datetime.now(UTC)
         name = fresh = names.join(project, layout.OPERATIONS, f"{_moment(now)}-{secrets.token_hex(3)}")
         if request_id:
@@ -110,7 +110,7 @@ class Operations:
                 await self._bus.requests.create(key, name.encode())
             except KeyWrongLastSequenceError:
                 name = ((await self._bus.requests.get(key)).value or b"").decode()
-        record, most = await self.find(name) if name != fresh else None, self._settings.most_jobs
+        record, most = await self.find(name) if name != fresh else None, self._settings.max_jobs
         if not (record or requester) and await self._bus.holds_at_least(
             most, command_subject("*", "direct", project)
         ):

@@ -75,7 +75,7 @@ async def serving(
     async with AsyncExitStack() as stack:
         # Ports first, so that one that is taken is reported before anything slow starts.
         calls, checks = CallInterceptor(log, settings.secrets()), health.Health()
-        largest = ("grpc.max_receive_message_length", settings.most_request_mib << 20)
+        largest = ("grpc.max_receive_message_length", settings.max_request_mib << 20)
         server = grpc.aio.server(interceptors=[calls], options=(*_OPTIONS, largest))
         await checks.set_ready(False)
         addresses = Addresses(

@@ -35,9 +35,9 @@ class Settings(BaseModel):
     require_tokens: bool | None = None
     allow_unauthenticated_network: bool = False
 
-    most_request_mib: Annotated[int, Field(ge=2, le=MOST_BYTES >> 20)] = MOST_BYTES >> 20
-    most_analyses: Annotated[int, Field(ge=1, le=MOST_SWEEP_RUNS)] = MOST_SWEEP_RUNS
-    most_jobs: Annotated[int, Field(ge=1, le=100_000)] = 2000
+    max_request_mib: Annotated[int, Field(ge=2, le=MOST_BYTES >> 20)] = MOST_BYTES >> 20
+    max_analyses: Annotated[int, Field(ge=1, le=MOST_SWEEP_RUNS)] = MOST_SWEEP_RUNS
+    max_jobs: Annotated[int, Field(ge=1, le=100_000)] = 2000
 
     nats_url: SecretStr = SecretStr("")
     nats_user: str = ""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from quakeward.core.api.screening import NOT_AN_ASSESSMENT
 from quakeward.core.models.hazus import DAMAGE_STATES
 from quakeward.core.numerals import quoted
+from quakeward.core.pairs import listed
 from quakeward.screening.buildings import Building, fields_of
 from quakeward.screening.curves import IDA_TOLERANCE
 from quakeward.screening.dampers import SUITABLE_TYPES
@@ -154,5 +155,4 @@ def warnings(
 
 
 def _some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(map(quoted, names[:_MOST_NAMED])) + f" and {more:,} more" * (more > 0)
+    return listed([quoted(name) for name in names], _MOST_NAMED)

@@ -9,7 +9,7 @@ from quakeward.core.design_spectra import TableSpectrum
 from quakeward.core.intensity import Intensity
 from quakeward.core.units import Floats, Ints
 
-EARTH_RADIUS_KM = 6371.0088
+_EARTH_RADIUS_KM = 6371.0088
 # Where PGA stands among the periods: spectra have come down to it by about here.
 PGA_PERIOD_S = 0.05
 # Damage lengthens a period. Heavy damage scatters less between records in SA at about twice the first period
@@ -41,7 +41,7 @@ def match_sites(hazard: Hazard, longitudes: Floats, latitudes: Floats, max_dista
     located = (np.abs(longitudes) <= 360) & (np.abs(latitudes) <= 90)
     tree = KDTree(_on_sphere(np.array(sites.longitudes), np.array(sites.latitudes)))
     chords, nearest[located] = tree.query(_on_sphere(longitudes[located], latitudes[located]))
-    distances[located] = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
+    distances[located] = 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
     return Matches(np.where(distances <= max_distance_km, nearest, -1), distances)
 
 
@@ -63,11 +63,11 @@ def choose_intensities(hazard: Hazard, periods_s: Floats) -> list[str]:
         return [f"SA({period!r})" for period in periods.tolist()]
     measures = hazard.curves if isinstance(hazard, CurveHazard) else hazard.fields
     # Longest first, so that the longer of two equally near is taken.
-    names = sorted((measure.intensity for measure in measures), key=period_of, reverse=True)
-    gaps = np.abs(np.log(LENGTHENING * periods_s[:, None] / [period_of(name) for name in names]))
+    names = sorted((measure.intensity for measure in measures), key=_period_s, reverse=True)
+    gaps = np.abs(np.log(LENGTHENING * periods_s[:, None] / [_period_s(name) for name in names]))
     return [names[index] for index in gaps.round(9).argmin(axis=1).tolist()]
 
 
-def period_of(intensity: str) -> float:
+def _period_s(intensity: str) -> float:
     """The period that an intensity best stands for."""
     return float(np.exp(np.log(Intensity.parse(intensity).periods_s or PGA_PERIOD_S).mean()))

@@ -59,7 +59,7 @@ def surveys_of(inventory: Inventory, buildings: Sequence[Building]) -> dict[int,
 
 def trusted(prediction: SurveyResults) -> list[bool]:
     """Where the network knows buildings like it, is sure that it stands, and gives narrow intervals."""
-    unsure = (prediction["gravity_uncertain"] > 0) | (prediction["outside_training"] > 0)
+    unsure = (prediction[outputs.UNCERTAIN] > 0) | (prediction[outputs.OUTSIDE] > 0)
     for direction in outputs.DIRECTIONS:
         for name in (outputs.base_shear("nc", direction), outputs.roof("nc", direction)):
             unsure |= ~(prediction[f"{name}_high"] <= _WIDEST_INTERVAL * prediction[f"{name}_low"])

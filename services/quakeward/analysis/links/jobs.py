@@ -1,4 +1,4 @@
-"""The queued work."""
+"""Cuts the scaling into batches, and checks a sample of its points in OpenSees."""
 
 import asyncio
 import functools
@@ -18,7 +18,7 @@ from quakeward.core.link_points import LINK_POINTS, LinkPoints
 from quakeward.runtime.job import Job
 
 _BATCH_S, _RUN_S_FOR_A_STOREY = 1.0, 4e-4
-_LEVELS = 4
+_LEVELS = 4  # first yield, IO, LS and CP
 _AGREEMENT = 0.01
 
 

@@ -15,7 +15,6 @@ from quakeward.analysis.opensees.fibre_model import FibreModel, between_gussets
 from quakeward.analysis.opensees.frame_model import FrameModel
 from quakeward.analysis.opensees.recorder import note
 from quakeward.analysis.opensees.solver import (
-    BALANCE,
     advance,
     advance_in_halves,
     keep_tangent,
@@ -58,7 +57,7 @@ def build(ops: Any, structure: Structure, *, damped: bool = False) -> FrameModel
 
 def _start_statics(model: FrameModel, step: float) -> None:
     model.new_analysis()
-    use_newton(model.ops, model.tolerance_kn, BALANCE)
+    use_newton(model.ops, model.tolerance_kn)
     model.ops.integrator("LoadControl", step)
     model.ops.analysis("Static")
 
@@ -68,7 +67,7 @@ def under_gravity(ops: Any, structure: Structure, *, damped: bool = False) -> Fr
     model.apply_gravity()
     steps = model.gravity_steps
     _start_statics(model, 1 / steps)
-    stands = all(advance(ops, model.tolerance_kn, test=BALANCE) for _ in range(steps))
+    stands = all(advance(ops, model.tolerance_kn) for _ in range(steps))
     forces, plastic = model.spring_state()
     structure.check_gravity(forces if stands else None, plastic)
     ops.loadConst("-time", 0.0)
@@ -112,7 +111,7 @@ def shake(model: FrameModel, ground: Floats, dt: float, scale: float) -> None:
             ops.load(tag, -mass)
     model.new_analysis()
     if isinstance(model, FibreModel):  # its tangent changes at every step
-        use_newton(ops, model.tolerance_kn, BALANCE)
+        use_newton(ops, model.tolerance_kn)
     else:
         keep_tangent(ops, model.tolerance_kn)
     ops.integrator("Newmark", 0.5, 0.25)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from quakeward.analysis.opensees.library import load_opensees
-from quakeward.analysis.opensees.solver import BALANCE, advance, advance_in_halves, use_newton
+from quakeward.analysis.opensees.solver import advance, advance_in_halves, use_newton
 
 # A quantity that is linear in the floors' motion, as {node: factor}.
 Row = dict[int, float]
@@ -67,7 +67,7 @@ class Building:
 
 def start_statics(ops: Any, b: Building, step: float) -> None:
     b.new_analysis(ops)
-    use_newton(ops, b.tolerance_kn, BALANCE)
+    use_newton(ops, b.tolerance_kn)
     ops.integrator("LoadControl", step)
     ops.analysis("Static")
 
@@ -77,7 +77,7 @@ def under_gravity(ops: Any, b: Building) -> None:
     if b.gravity_steps:
         b.add_gravity(ops)
         start_statics(ops, b, 1 / b.gravity_steps)
-        if not all(advance(ops, b.tolerance_kn, test=BALANCE) for _ in range(b.gravity_steps)):
+        if not all(advance(ops, b.tolerance_kn) for _ in range(b.gravity_steps)):
             raise SystemExit("The building fails under gravity alone.")
         ops.loadConst("-time", 0.0)
 
@@ -152,7 +152,7 @@ def history(ops: Any, b: Building, records: list[Any], dt: float, scale: float =
         for node, share in b.ground[axis].items():
             ops.load(node, -share * b.masses[node])
     b.new_analysis(ops)
-    use_newton(ops, b.tolerance_kn, BALANCE)
+    use_newton(ops, b.tolerance_kn)
     ops.integrator("Newmark", 0.5, 0.25)
     ops.analysis("Transient")
 

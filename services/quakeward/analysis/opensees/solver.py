@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-BALANCE = "NormUnbalance"
+# A test on forces, because a solver that stalls passes a test on displacements.
+_BALANCE = "NormUnbalance"
 
 HALVINGS = 3
 _ITERATIONS = 10
@@ -17,24 +18,24 @@ _RETRIES = (
 )
 
 
-def use_newton(ops: Any, tolerance: float, test: str = "NormDispIncr") -> None:
-    ops.test(test, tolerance, _ITERATIONS)
+def use_newton(ops: Any, tolerance_kn: float) -> None:
+    ops.test(_BALANCE, tolerance_kn, _ITERATIONS)
     ops.algorithm("Newton")
 
 
-def advance(ops: Any, tolerance: float, *dt: float, test: str = "NormDispIncr") -> bool:
+def advance(ops: Any, tolerance_kn: float, *dt: float) -> bool:
     """Whether the step converged. A retry changes the algorithm, never the tolerance or the step."""
     if ops.analyze(1, *dt) == 0:
         return True
     try:
         for algorithm, iterations in _RETRIES:
-            ops.test(test, tolerance, iterations)
+            ops.test(_BALANCE, tolerance_kn, iterations)
             ops.algorithm(*algorithm)
             if ops.analyze(1, *dt) == 0:
                 return True
         return False
     finally:
-        use_newton(ops, tolerance, test)
+        use_newton(ops, tolerance_kn)
 
 
 def advance_in_halves(
@@ -45,7 +46,7 @@ def advance_in_halves(
     if control:
         ops.integrator(*control, step)
     if not halvings:
-        return advance(ops, tolerance_kn, *dt, test=BALANCE)
+        return advance(ops, tolerance_kn, *dt)
     return ops.analyze(1, *dt) == 0 or all(
         advance_in_halves(ops, tolerance_kn, step / 2, control, halvings - 1) for _ in range(2)
     )
@@ -53,13 +54,13 @@ def advance_in_halves(
 
 def keep_tangent(ops: Any, tolerance_kn: float) -> None:
     """One pass a step, on a tangent that is factorised once. It is exact until a spring changes branch."""
-    ops.test(BALANCE, tolerance_kn, 1)
+    ops.test(_BALANCE, tolerance_kn, 1)
     ops.algorithm("ModifiedNewton", "-factoronce")
 
 
 def renew_tangent(ops: Any, tolerance_kn: float, dt: float) -> bool:
     """Makes the step that the kept tangent could not, and keeps the new one."""
-    use_newton(ops, tolerance_kn, BALANCE)
-    converged = advance(ops, tolerance_kn, dt, test=BALANCE)
+    use_newton(ops, tolerance_kn)
+    converged = advance(ops, tolerance_kn, dt)
     keep_tangent(ops, tolerance_kn)
     return converged

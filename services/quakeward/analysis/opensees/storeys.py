@@ -6,15 +6,14 @@ import numpy as np
 
 from quakeward.analysis.modal import planar_modes
 from quakeward.analysis.opensees.recorder import note
-from quakeward.analysis.opensees.solver import BALANCE, advance, use_newton
+from quakeward.analysis.opensees.solver import advance, use_newton
 from quakeward.analysis.shear_building import ShearBuilding
 from quakeward.core.capacity_curve import CapacityCurve, Push, PushoverEnd
 from quakeward.core.modes import Mode
 from quakeward.core.runs import COLLAPSED, OK, UNCONVERGED, Responses
 from quakeward.core.units import GRAVITY, Floats
 
-# Of the weight. A test on forces, because a solver that stalls passes a test on displacements.
-_UNBALANCE = 1e-9
+_UNBALANCE = 1e-9  # of the weight
 _PUSHOVER_STEPS = 2000
 _HALVINGS = 10
 # A step that sheds this much of the peak strength has leapt to another equilibrium, off the path.
@@ -31,7 +30,7 @@ _PARTS = {
 def build(ops: Any, b: ShearBuilding, *, damped: bool = False, trace: float = 0.0) -> None:
     add_storeys(ops, b, damped=damped, trace=trace)
     choose_solver(ops, damped=damped)
-    use_newton(ops, tolerance_kn(b), BALANCE)
+    use_newton(ops, tolerance_kn(b))
 
 
 def add_storeys(ops: Any, b: ShearBuilding, *, damped: bool, trace: float) -> None:
@@ -105,7 +104,7 @@ def history(ops: Any, b: ShearBuilding, ground: Floats, dt: float, scale: float)
     rows, status = np.zeros((len(ground), 2 * len(b) + 2)), OK
     step, tolerance = 0, tolerance_kn(b)
     while status == OK and step + 1 < len(ground):
-        if not advance(ops, tolerance, dt, test=BALANCE):
+        if not advance(ops, tolerance, dt):
             status = UNCONVERGED
             break
         step += 1
@@ -178,6 +177,6 @@ def pushover(ops: Any, b: ShearBuilding, push: Push) -> CapacityCurve:
 def _push_on(ops: Any, b: ShearBuilding, step: float) -> bool:
     for halving in range(_HALVINGS):
         ops.integrator("DisplacementControl", len(b), 1, step / 2**halving)
-        if advance(ops, tolerance_kn(b), test=BALANCE):
+        if advance(ops, tolerance_kn(b)):
             return True
     return False

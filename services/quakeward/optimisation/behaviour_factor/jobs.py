@@ -1,4 +1,4 @@
-"""The queued work."""
+"""The queued work on the behaviour factor: a databank, and a fit to one."""
 
 import asyncio
 from functools import partial
@@ -31,7 +31,7 @@ from quakeward.optimisation.behaviour_factor.pulses import pulse_records
 from quakeward.runtime.job import Job
 from quakeward.runtime.store.artefacts import RUNS
 
-DATABANK = "behaviour-factor-databank"
+DATABANK = "behaviour_factor_databank"
 # A frame's own step would resolve its highest mode, which takes three times as long and moves q by under 1 %.
 _TIME_STEP_S = 0.005
 _EXAMPLE_LINK_RATIOS = 0.2, 0.35, 0.5

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from quakeward.core.api.behaviour_factor import PulseRecord, PulseSource
 from quakeward.core.api.records import Record
 from quakeward.core.errors import InputError
+from quakeward.core.pairs import listed
 
 _NAMED = 8
 
@@ -32,7 +33,9 @@ def pulse_records(
             )
         else:
             left_out.append(record.name)
-    warning = f"Left out, since no component of the recording has a velocity pulse: {_listed(left_out)}."
+    warning = (
+        f"Left out, since no component of the recording has a velocity pulse: {listed(left_out, _NAMED)}."
+    )
     return kept, pulses, [warning] * bool(left_out)
 
 
@@ -45,10 +48,6 @@ def _check_suite(records: Sequence[Record], periods: Sequence[float | None]) -> 
         raise InputError(
             f"{which} {verb} a velocity pulse, and the formula needs its period",
             "Use pulse records, such as p695-pulse"
-            + (f", or only these: {_listed(names)}." if names else "."),
+            + (f", or only these: {listed(names, _NAMED)}." if names else "."),
             place="records",
         )
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")

@@ -1,4 +1,4 @@
-"""The queued work."""
+"""A calibration, from the target to the comparison under records. Other services do the analyses."""
 
 import asyncio
 from dataclasses import dataclass

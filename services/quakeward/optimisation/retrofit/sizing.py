@@ -145,7 +145,14 @@ class Sizer:
         population, seed = self._effort.population, self._effort.seed
         upper = np.full(self._count, min(max(math.ceil(_RANGE * typical), 1), self._most), dtype=np.float64)
         return Search(
-            0 * upper, upper, True, 1, population, generations, seed, np.array(starts[:population]), _PATIENCE
+            0 * upper,
+            upper,
+            integer=True,
+            population=population,
+            generations=generations,
+            seed=seed,
+            starts=np.array(starts[:population]),
+            patience=_PATIENCE,
         )
 
     async def _evolve(self, stage: str, evaluate: Evaluate, search: Search) -> Trials:
