@@ -36,6 +36,10 @@ SAME_MOTION = {
     "one column of commas": (table(ACCEL).replace(".", ","), {"dt_s": STEP, "decimal": "comma"}),
     "step in title": (table(ACCEL, header="dt = 0.01 s\n"), {}),
     "rate in title": (table(ACCEL, header="Sampling rate: 100 Hz\n"), {}),
+    "rate in kHz": (table(ACCEL, header="Sampling rate: 0.1 kHz\n"), {}),
+    "rate for each second": (table(ACCEL, header="Sampling rate: 100 s-1\n"), {}),
+    "rate that is a step": (table(ACCEL, header="SAMPLING RATE = 10 MSEC\n"), {}),
+    "step before a magnitude": (table(ACCEL, header="dt = 0.01 ms = 6.9\n"), {}),
     "peak in title": (table(ACCEL, header="PGA 294 (cm/s2)\n"), {"dt_s": STEP}),
     "count first": (f"{POINTS}\n" + table(ACCEL), {"dt_s": STEP}),
     "count and step first": (f"{POINTS} {STEP}\n" + block(ACCEL, 5, "15.7E"), {}),
@@ -147,3 +151,8 @@ def test_a_confirmed_unit_needs_no_warning():
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError, match=r"^--(dt|unit)"):
         ReadOptions(**options)
+
+
+def test_a_unit_with_a_factor_is_not_taken_for_the_plain_unit():
+    with pytest.raises(InputError, match="with a factor"):
+        read(table(TIMES, 9806.65 * ACCEL, header="Units: cm/sec/sec x 10\n"))
