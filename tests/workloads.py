@@ -4,9 +4,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from running import (
-    EXAMPLES,
-)
+from running import EXAMPLES
 
 import quakeward as qw
 
