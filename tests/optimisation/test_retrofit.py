@@ -155,16 +155,32 @@ def test_a_building_that_meets_the_target_gets_no_dampers(client, records):
     assert "needs no dampers" in to_html(retrofit_page(result))
 
 
-def test_pairs_size_a_3d_frame_in_both_directions(client, tmp_path):
+@pytest.fixture(scope="module")
+def frame():
     frame = qw.load_model(EXAMPLES / "rc-frame-3d.toml")
     hinges = frame.hinges.model_copy(update={"concrete": "bilinear"})
-    frame = frame.model_copy(update={"storeys": frame.storeys[:1], "hinges": hinges})
-    pairs = sorted(client.records("p695-far-field", pairs=True), key=lambda record: record.points)[:2]
+    return frame.model_copy(update={"storeys": frame.storeys[:1], "hinges": hinges})
+
+
+@pytest.fixture(scope="module")
+def pairs(client):
+    return sorted(client.records("p695-far-field", pairs=True), key=lambda record: record.points)[:2]
+
+
+def test_pairs_size_a_3d_frame_in_both_directions(client, frame, pairs, tmp_path):
     result = client.retrofit(frame, pairs, 0.3, limit_states={"LS": 0.02}, **QUICK | {"generations": 2})
     assert result.target_met and len(result.oscillators) == 2
     assert sum(damper.yield_kn for damper in result.schedule) == result.damper_yield_kn[0]
     (path := tmp_path / "model.toml").write_text(to_toml(result.retrofitted))
     assert margins(client, result.before, path, pairs) == pytest.approx(result.margins, rel=1e-9)
+
+
+def test_a_viscous_dampers_force_follows_the_period_of_its_own_direction(client, frame, pairs):
+    keys = QUICK | {"generations": 1, "dampers": "viscous", "limit_states": {"LS": 0.02}}
+    schedule = client.retrofit(frame, pairs, 0.3, **keys).schedule
+    modes = {mode.direction: mode.period_s for mode in client.modal(frame).modes[:2]}
+    used = {d.bay.direction: 2 * math.pi * d.viscous_kn_s_per_m * d.stroke_m / d.force_kn for d in schedule}
+    assert used == pytest.approx(modes, rel=0.05) and modes["x"] > 1.15 * modes["y"]
 
 
 @pytest.mark.parametrize(

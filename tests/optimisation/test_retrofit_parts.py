@@ -78,7 +78,7 @@ def test_dampers_go_on_the_outer_frames_and_follow_a_setback():
 def test_a_chevron_carries_twice_the_dampers_force():
     frame = load_model(EXAMPLES / "rc-frame-3.toml")
     placed = placement.Placement(frame, placement.slots(frame, ("x",), (1, 2), ()), viscous=False)
-    (damper,) = schedule(placed, (30.0, 0.0), 0.035, 1.0)
+    (damper,) = schedule(placed, (30.0, 0.0), 0.035, {"x": 1.0})
     assert (damper.bay.bay, damper.stroke_m) == (2, pytest.approx(0.035 * 3.3))
     assert 2 * damper.brace_axial_kn * 3 / math.hypot(3, 3.3) == pytest.approx(60)
 

@@ -82,7 +82,9 @@ async def design_retrofit(request: RunRetrofitRequest, analyses: Analyses) -> Re
         design_damping=first.design_damping,
         damper_kind=kind.kind,
         **placed.layout(sizes, {}, True).model_dump(exclude={"margins", "verified"}),
-        schedule=schedule(placed, sizes, request.limits[-1].drift, after.study.first_period_s),
+        schedule=schedule(
+            placed, sizes, request.limits[-1].drift, first.periods_s(after.study.first_period_s)
+        ),
         retrofitted=retrofitted.model_copy(update={"name": f"{model.name[:180] or 'Building'}, retrofitted"}),
         before=before,
         after=after,

@@ -39,6 +39,11 @@ class FirstEstimate:
     def design_damping(self) -> float:
         return margin_curves.governing(self.curves)[1]
 
+    def periods_s(self, first_period_s: float) -> dict[Direction, float]:
+        """A 3-D frame sways faster in its stiffer direction than in its first mode."""
+        pairs = zip(self.sways, self.oscillators, strict=True)
+        return {direction: min(first_period_s, oscillator.period_s) for direction, oscillator in pairs}
+
     def shapes(self, placement: Placement) -> list[Floats]:
         """Likely distributions, as multiples of the uniform size: dampers do most where the drift is."""
         sways = [(self.sways[slot.direction], slot.storey) for slot in placement.slots]

@@ -1,8 +1,10 @@
 """The damper schedule: each device, and what its braces must carry."""
 
 import math
+from collections.abc import Mapping
 
 from quakeward.core.api.retrofit import ScheduledDamper
+from quakeward.core.capacity_curve import Direction
 from quakeward.core.models import Frame
 from quakeward.optimisation.retrofit.placement import Placement, Sizes, span_m
 
@@ -11,11 +13,13 @@ OVERSTRENGTH = 2.0
 ANGLE_WITHOUT_A_BAY_DEG = 45.0
 
 
-def schedule(placement: Placement, sizes: Sizes, drift: float, period_s: float) -> list[ScheduledDamper]:
-    """For a storey drift of `drift`. A viscous damper's force is that of harmonic motion at `period_s`."""
+def schedule(
+    placement: Placement, sizes: Sizes, drift: float, periods_s: Mapping[Direction, float]
+) -> list[ScheduledDamper]:
+    """For a storey drift of `drift`. A viscous damper's force is that of harmonic motion along it."""
     model, found = placement.model, []
     for slot, size in zip(placement.slots, sizes, strict=True):
-        height = model.storey_heights_m[slot.storey]
+        height, period_s = model.storey_heights_m[slot.storey], periods_s[slot.direction]
         force = size * drift * height * 2 * math.pi / period_s if placement.viscous else size
         for bay in (slot.bays or (None,)) if size else ():
             angle = math.radians(ANGLE_WITHOUT_A_BAY_DEG)
