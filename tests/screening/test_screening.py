@@ -9,7 +9,10 @@ import pytest
 from running import EXAMPLES, quakeward, quakeward_json, start, until
 
 from quakeward import InputError, load_model
+from quakeward.core.api.screening import RunScreeningRequest
 from quakeward.core.models.hazus import DAMAGE_STATES
+from quakeward.screening.buildings import read_buildings
+from quakeward.screening.modelling import Modeller
 
 SITES = [(20.0, 40.0), (20.1, 40.0)]
 TOWN = """id,lon,lat,type,storeys,year,replacement_cost,buildings,ward
@@ -69,6 +72,28 @@ def test_a_curve_named_for_a_hazus_class_keeps_the_doubts_about_the_class(screen
     _, rows, _ = screen(text, capacity_curves=tmp_path / "URM.csv", rank_by="loss")
     assert rows["adobe"]["building_class"] == "URM"
     assert all(flag in rows["adobe"]["flags"] for flag in ("understated", "pre-code is assumed", "no cost"))
+
+
+def test_what_a_given_curve_overrides_is_flagged(screen, tmp_path):
+    (tmp_path / "CR_LFM.csv").write_text("0.005,0.2\n0.05,0.2\n")
+    lines = "id,taxonomy,storeys,period_s", "tall,CR/LFM/H:2,9,", "timed,CR/LFM/H:2,2,0.4"
+    sound = "within,CR/LFM+CDN/HBET:3-5,3,", "open,CR/LFM+CDN/HBET:6-,12,"
+    _, rows, _ = screen("\n".join([*lines, *sound]), capacity_curves=tmp_path / "CR_LFM.csv")
+    assert "does not have 9 storeys" in rows["tall"]["flags"] and "is not used" in rows["timed"]["flags"]
+    assert not (rows["within"]["flags"] or rows["open"]["flags"])
+
+
+def test_a_3d_frame_is_flagged_as_shaken_one_way(few_records, power_law):
+    model = {"name": "own", "model": load_model(EXAMPLES / "rc-frame-3d.toml")}
+    inventory = {"columns": [{"name": "model", "cells": ["own"]}], "models": [model]}
+    request = RunScreeningRequest(inventory=inventory, hazard=power_law(), records=few_records)
+    ((found,),) = [Modeller(request).from_file(each) for each in read_buildings(request.inventory)]
+    assert any("along x only" in flag for flag in found.flags)
+
+
+def test_dampers_for_a_survey_are_said_to_be_for_one_direction(screen, few_records):
+    result, _, _ = screen(f"id,{SURVEY}\nframe,{SOUND}", records=few_records[:3], retrofit_top=1)
+    assert result.retrofits[0].after and "weaker direction alone" in result.retrofits[0].explanation
 
 
 def test_a_soft_storey_comes_first_among_equals(screen):

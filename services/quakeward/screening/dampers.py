@@ -12,6 +12,7 @@ from quakeward.screening.surveys import FALLS
 # Frames, which have bays to hold dampers and drift enough to work them.
 SUITABLE_TYPES = ("S1", "S2", "S4", "S5", "C1", "C3")
 
+_ONE_DIRECTION = "The dampers, and the risk with them, are those of the weaker direction alone. The other may need dampers too."
 _POPULATION, _GENERATIONS = 8, 4
 
 
@@ -52,11 +53,12 @@ def outcome(region: Region, at: int, design: RetrofitResult, note: str) -> Scree
         )
     (median, beta), (new_median, new_beta) = fitted.transpose(1, 2, 0)
     betas = np.sqrt(np.maximum(np.square(building.risk.betas) - beta**2 + new_beta**2, new_beta**2))
+    notes = design.explanation * (not design.target_met), _ONE_DIRECTION * (building.level == "survey"), note
     return ScreenedRetrofit(
         building=building,
         after=region.risk_with(at, building.risk.medians_g * (new_median / median), betas),
         design_damping=design.design_damping,
         damper_yield_kn=design.damper_yield_kn,
         retrofitted=design.retrofitted.model_copy(update={"name": f"{building.id[:180]}, with dampers"}),
-        explanation=" ".join(filter(None, ("" if design.target_met else design.explanation, note))),
+        explanation=" ".join(filter(None, notes)),
     )

@@ -107,7 +107,8 @@ class _Screening:
             return {}
         results = await self._survey_results(prediction.results_table)
         rows = np.flatnonzero(surveys.trusted(results)).tolist()
-        return await self._represented(asked, results, rows, "the capacity network")
+        self._assumptions += prediction.assumptions if rows else ()
+        return await self._represented(asked, results, rows, f"the capacity network {prediction.network}")
 
     async def _pushed_over(self, asked: Sequence[Survey]) -> dict[Survey, Modelled]:
         request = RunSurveyAnalysisRequest(surveys=asked, options=self._request.options)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from quakeward.core.api.inventory import CodeLevel
 from quakeward.core.api.screening import ModellingLevel, RunScreeningRequest
 from quakeward.core.errors import InputError, QuakewardError
-from quakeward.core.models import Model
+from quakeward.core.models import Frame, Model
 from quakeward.core.models.hazus import DAMAGE_STATES, RISES
 from quakeward.core.numerals import quoted
 from quakeward.screening.buildings import Building
@@ -109,6 +109,9 @@ class Modeller:
         strength_ratio: float | None,
     ) -> Modelled:
         taxonomy = read_taxonomy(label, storeys)
+        doubts = []
+        if storeys and not taxonomy.storey_range[0] <= storeys <= taxonomy.storey_range[1]:
+            doubts.append(f"Its type, {quoted(label)}, does not have {storeys} storeys. Check both.")
         storeys = storeys or taxonomy.storeys
         hazus = classify(taxonomy, storeys, height_m, code_level) if taxonomy.hazus_type else None
         storeys = hazus.storeys if hazus else storeys
@@ -147,9 +150,11 @@ class Modeller:
                 return f"The type {quoted(label)} is unknown. {_NO_TYPE}"
         except InputError as error:
             return f"No oscillator fits it: {reason_of(error)}"
-        soft = "SOS" in taxonomy.attributes - read_taxonomy(found.class_capacity).attributes
-        flags = (*found.flags, *[f"Its soft storey is not modelled{UNDERSTATED}"] * soft)
-        return [replace(found, hazus_type=taxonomy.hazus_type, flags=flags)]
+        if "SOS" in taxonomy.attributes - read_taxonomy(found.class_capacity).attributes:
+            doubts.append(f"Its soft storey is not modelled{UNDERSTATED}")
+        if capacity and (period_s or strength_ratio):
+            doubts.append("Its period or strength is not used: the capacity curve given has its own.")
+        return [replace(found, hazus_type=taxonomy.hazus_type, flags=(*found.flags, *doubts))]
 
 
 def with_mass(building: Building, each: Representation) -> tuple[Model, str]:
@@ -189,6 +194,8 @@ def _as_given(name: str, model: Model) -> Modelled:
         flags.append(
             "Its Hazus limits are averages, and are applied to the worst storey: the risk is overstated."
         )
+    if isinstance(model, Frame) and model.is_3d:
+        flags.append("Its 3-D frame is shaken along x only. If it is weaker along y, its rank is too low.")
     found = Representation(
         model,
         "model",

@@ -1,6 +1,7 @@
 """A building's Hazus type, from a Hazus label or a string of GEM's building taxonomy."""
 
 import functools
+import math
 import re
 from dataclasses import dataclass
 
@@ -54,6 +55,7 @@ class Taxonomy:
     attributes: frozenset[str]
     rise: str = ""
     storeys: int | None = None
+    storey_range: tuple[float, float] = (0, math.inf)
     year: int | None = None
     code_level: CodeLevel | None = None
     lateral_force: float | None = None
@@ -77,12 +79,21 @@ def read_taxonomy(label: str, storeys: int | None = None) -> Taxonomy:
     return Taxonomy(
         name,
         frozenset(words),
+        storey_range=_storey_range(height),
         storeys=own_storeys or None,
         year=(int(year[2]) + int(year[3] or year[2])) // 2 if year and year[1] != "PRE" else None,
         code_level=next((level for word, level in _GEM_CODE_LEVELS.items() if word in words), None),
         lateral_force=float(force[1]) if force else None,
         flags=flags,
     )
+
+
+def _storey_range(height: re.Match[str] | None) -> tuple[float, float]:
+    if not height:
+        return 0, math.inf
+    low, high = sorted((int(height[1]), int(height[2] or height[1])))
+    is_open = not height[2] and height.string.startswith(("-", "+"), height.end())
+    return low, math.inf if is_open and "BET" in height[0] else high
 
 
 def _hazus_type(words: list[str], storeys: int) -> tuple[str, tuple[str, ...]]:
