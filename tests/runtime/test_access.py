@@ -17,7 +17,7 @@ from running import EXAMPLES, certificates, quakeward, quakeward_json, server, u
 import quakeward as qw
 from quakeward import v1
 from quakeward.client.credentials import Credentials
-from quakeward.core.refusals import AccessDeniedError, LimitError, UnauthenticatedError
+from quakeward.core.errors import AccessDeniedError, LimitError, UnauthenticatedError
 from quakeward.runtime import access, ports
 from quakeward.runtime.settings import Settings
 from quakeward.runtime.store.layout import open_store
