@@ -12,7 +12,10 @@ from quakeward.screening.surveys import FALLS
 # Frames, which have bays to hold dampers and drift enough to work them.
 SUITABLE_TYPES = ("S1", "S2", "S4", "S5", "C1", "C3")
 
-_ONE_DIRECTION = "The dampers, and the risk with them, are those of the weaker direction alone. The other may need dampers too."
+_ONE_DIRECTION = (
+    "The dampers, and the risk with them, are those of the weaker direction alone. "
+    "The other may need dampers too."
+)
 _POPULATION, _GENERATIONS = 8, 4
 
 

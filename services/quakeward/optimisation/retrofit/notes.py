@@ -122,8 +122,8 @@ def assumptions(
     ]
     if result.damper_kind == "viscous":
         lines.append(
-            "A viscous damper's force is estimated from that stroke, at the first period, or at the equivalent "
-            "oscillator's in its direction if that is shorter. Higher modes can add to it."
+            "A viscous damper's force is estimated from that stroke, at the first period, or at the "
+            "equivalent oscillator's in its direction if that is shorter. Higher modes can add to it."
         )
     if effort and result.designs_tried and (result.schedule or not result.target_met):
         lines.append(
