@@ -64,9 +64,9 @@ class RunTable:
         )
 
     @classmethod
-    def from_parquet(cls, data: bytes, values: Sequence[str] = ()) -> Self:
-        """With only these `values`, if any are named."""
-        columns = read_parquet(data, ["record_index", "status", *values] if values else None)
+    def from_parquet(cls, data: bytes, only: Sequence[str] = ()) -> Self:
+        """With `only` these values, if any are named."""
+        columns = read_parquet(data, ["record_index", "status", *only] if only else None)
         columns.pop("record", None)
         status = columns.pop("status")
         codes = np.array([STATUSES.index(name) for name in status.dictionary.to_pylist()])
