@@ -321,8 +321,11 @@ def test_cancel_frees_the_workers(whole, project):
 
 def test_a_small_job_is_not_starved_by_a_regional_run(whole, project, files):
     with (region := Project(whole, files, None)).client as client:
-        scales = [0.05 + step / 8000 for step in range(12000)]
-        runs = [client.start_history(MODEL, region.records, scales=scales[n:]) for n in range(3)]
+        scales = [0.05 + step / 4000 for step in range(6000)]
+        slow = qw.AnalysisOptions(time_step_s=0.001)
+        runs = [
+            client.start_history(MODEL, region.records, scales=scales[n:], options=slow) for n in range(3)
+        ]
         try:
             for run in runs:
                 next(status for status in run.watch() if status.done)
