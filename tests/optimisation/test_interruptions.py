@@ -15,10 +15,10 @@ from quakeward.runtime.server import serving
 from quakeward.runtime.settings import Settings
 
 MODEL = EXAMPLES / "storeys-3.toml"
-SLOW = qw.AnalysisOptions(time_step_s=2e-4)
+SLOW = qw.AnalysisOptions(time_step_s=5e-4)
 
 
-def calibration(client, generations=40):
+def calibration(client, generations=16):
     target = {"roof_m": [0.01, 0.02, 0.04, 0.08, 0.15], "base_shear_kn": [300, 560, 700, 760, 790]}
     vary = ["storeys.1.stiffness_kn_per_m=0.3x:2x", "storeys.1.yield_shear_kn=0.3x:2x"]
     curve = qw.TargetCurve(**target)
@@ -33,7 +33,11 @@ def calibration(client, generations=40):
             "Running",
             {"fragility", "sweep"},
         ),
-        (lambda c: c.start_behaviour_factor_databank(storeys=[3]), "Scaling", {"link-scaling"}),
+        (
+            lambda c: c.start_behaviour_factor_databank(storeys=[12], link_ratios=[0.2]),
+            "Scaling",
+            {"link-scaling"},
+        ),
         (lambda c: calibration(c, generations=1000), "Searching", set()),
     ],
     ids=["retrofit", "behaviour factor", "calibration"],
