@@ -22,7 +22,7 @@ from quakeward.analysis.native.engine import NativeEngine
 from quakeward.analysis.opensees import frames
 from quakeward.analysis.opensees.engine import OpenSeesEngine
 from quakeward.analysis.opensees.library import opensees
-from quakeward.analysis.opensees.solver import BALANCE, advance, renew_tangent, use_newton
+from quakeward.analysis.opensees.solver import advance, renew_tangent, use_newton
 from quakeward.core.capacity_curve import Push
 from quakeward.core.models import Frame
 from quakeward.core.models.files import load_model
@@ -49,8 +49,8 @@ def in_opensees(
     model = frames.under_gravity(ops, structure, damped=True)
     frames.shake(model, ground, dt, scale)
     if newton:
-        use_newton(ops, model.tolerance_kn, BALANCE)
-    retry = partial(advance, test=BALANCE) if newton else renew_tangent
+        use_newton(ops, model.tolerance_kn)
+    retry = advance if newton else renew_tangent
     with tempfile.TemporaryDirectory() as folder:
         file, roof = Path(folder, "envelope"), model.masses[-1]
         ops.recorder("EnvelopeNode", "-file", str(file), "-precision", 15, "-node", roof, "-dof", 1, "disp")

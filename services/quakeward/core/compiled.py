@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import logging
 import os
 import re
 from collections.abc import Callable
@@ -57,7 +58,10 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         rtsys.initialize(context)  # the allocator, which kernels link against
         with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+            if found := self._load_overload(signature, context):
+                return found
+        logging.getLogger(__name__).info("Compiling the kernels, once for this installation")
+        return None
 
 
 def kernel(function: F) -> F:

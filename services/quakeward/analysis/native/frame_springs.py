@@ -30,6 +30,7 @@ _ACTIVE, _CHANGED = range(2)
 _RELATIVE_TOLERANCE = 1e-9
 _LEAST_PIVOT = 1e-8
 _ROUNDS_BETWEEN_RESTARTS = 50
+_RUNAWAY = 1e6  # rad or m. A corner so far off is only the rounding error in a mechanism's moves.
 
 
 class State(NamedTuple):
@@ -242,7 +243,7 @@ def _snap(s: State, i: int, direction: float) -> bool:
     for a in range(s.counts[_ACTIVE]):
         s.work[1, a] = -direction * s.work[2, a]
     share = _advance(s, _reach(s.table, i, direction))
-    if share == np.inf:
+    if not share < _RUNAWAY:
         return False
     _slide(s.table, i, direction, share)
     _hold(s, i)
