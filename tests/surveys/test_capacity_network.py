@@ -1,5 +1,6 @@
 """A small but real capacity network, trained once through the services."""
 
+import csv
 import importlib.util
 
 import numpy as np
@@ -10,6 +11,7 @@ from running import EXAMPLES
 from quakeward import InputError, NotFoundError
 from quakeward.cli.options import Everywhere
 from quakeward.cli.session import Session
+from quakeward.core.screening_tables import read_table
 from quakeward.core.surveys import Survey, outputs
 from quakeward.core.surveys.files import load_surveys
 from quakeward.core.surveys.parquet import to_parquet
@@ -79,6 +81,34 @@ def test_a_table_in_bulk_and_a_turned_building_get_the_same_answers(client, trai
         assert alone[name][0] == approx(listed[name][0], rel=1e-4, abs=1e-6), name
     for x, y in zip(outputs.along("x"), outputs.along("y"), strict=True):
         assert listed[x][0] == approx(listed[y][1], rel=1e-5)
+
+
+def test_a_screening_takes_the_network_where_it_is_sure_and_the_pushover_elsewhere(
+    client, trained, tmp_path, monkeypatch
+):
+    # A network this small is never as sure as a screening asks.
+    monkeypatch.setattr("quakeward.screening.surveys._WIDEST_INTERVAL", 100.0)
+    low = [each for each in design(60, 7) if len(each.storey_heights_m) < 5 and not each.missing_columns]
+    surveys = [*low[:12], changed(concrete_cube_mpa=90)]
+    rows = [each.model_dump(exclude={"name", "missing_columns"}, exclude_none=True) for each in surveys]
+    with (tmp_path / "town.csv").open("w", newline="") as file:
+        writer = csv.DictWriter(file, list({key: None for row in rows for key in row}))
+        writer.writeheader()
+        for row in rows:
+            writer.writerow({k: " ".join(map(str, v)) if isinstance(v, tuple) else v for k, v in row.items()})
+
+    def screened(**keys):
+        records = client.records("p695-far-field")[::11]
+        result = client.screen(tmp_path / "town.csv", "ec8:ag=0.25,ground=C", records, **keys)
+        table = read_table(client.artefact(result.buildings_table))
+        return result, {key: np.array(column)[np.argsort(table["row"])] for key, column in table.items()}
+
+    (result, ours), (_, true) = screened(network="small"), screened()
+    predicted = np.array([trained.card.reference in text for text in ours["modelled_as"]])
+    ratios = ours["median_complete_g"] / true["median_complete_g"]
+    assert predicted.any() and not predicted[-1] and (ratios[~predicted] == 1).all()
+    assert np.median(np.abs(np.log(ratios[predicted]))) < np.log(1.5)
+    assert any("The network stands in" in text for text in result.assumptions)
 
 
 def test_what_it_has_not_seen_is_flagged(client, trained):
