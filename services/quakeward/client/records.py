@@ -123,7 +123,7 @@ def _named(channel: Channel, stub: RecordServiceStub, words: list[str]) -> dict[
             request = records_pb2.GetSuiteRequest(name=suite_name(channel, word))
             named[word] = from_message(Suite, channel.call(stub.GetSuite, request)).records
         except NotFoundError as error:
-            suites = f" For a suite: {error.problems[0].remedy}"
+            suites = f" For a suite, {error.problems[0].remedy.replace('Use', 'use', 1)}"
     entries = find_in_library(channel, [word for word in words if word not in named])
     named |= {word: [entry.record] for word, entry in entries.items()}
     if missing := [word for word in words if word not in named]:
