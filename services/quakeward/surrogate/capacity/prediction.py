@@ -19,7 +19,8 @@ from quakeward.surrogate.capacity.ranges import watched
 
 # With fewer, the threads keep handing over the interpreter's lock. With more, memory is faulted in anew.
 _BUILDINGS_AT_A_TIME = 8000
-_MOST_THREADS = 4
+# They start when first needed, and are kept, as then is the memory that each has faulted in.
+_THREADS = ThreadPoolExecutor(min(os.cpu_count() or 1, 4), thread_name_prefix="predictor")
 # BLAS's limit is the whole process's, so a call that ended would lift it for one still under way.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -36,10 +37,9 @@ def predict(
         return SurveyResults(predictor(Cases.of(part)).columns | {OUTSIDE: outside}), beyond
 
     starts = range(0, len(stock), _BUILDINGS_AT_A_TIME)
-    workers = min(os.cpu_count() or 1, _MOST_THREADS)
     # The matrices are too small for BLAS's own threads, which would only get in the way of these.
-    with _ONE_AT_A_TIME, threadpool_limits(1, "blas"), ThreadPoolExecutor(workers) as threads:
-        tables, beyond = zip(*threads.map(answer, starts), strict=True)
+    with _ONE_AT_A_TIME, threadpool_limits(1, "blas"):
+        tables, beyond = zip(*_THREADS.map(answer, starts), strict=True)
     results = SurveyResults.joined(tables)
     flags = {name: np.concatenate([part[name] for part in beyond]) for name in beyond[0]}
     warnings = trust.outside_warnings(ranges, flags)
