@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from quakeward.cli.app import app, spread_lists
 
-TARGET = "--target", "ec8:ag=0.25,ground=C", "--period", "0.5"
+TARGET = "--spectrum", "ec8:ag=0.25,ground=C", "--period", "0.5"
 PROJECTS = count()
 
 
@@ -116,7 +116,7 @@ def test_drift_is_pointed_out_and_its_correction_is_stated(run, tmp_path):
             "filters apply to the library",
         ),
         (["scale", "p695-pulse", *TARGET[:2]], "--period: it is missing"),
-        (["scale", "p695-pulse", "--target", "ec8:ag=2.45,ground=C"], "divide m/s2 by 9.81"),
+        (["scale", "p695-pulse", "--spectrum", "ec8:ag=2.45,ground=C"], "divide m/s2 by 9.81"),
         (["show", "p695-pulse", "--high-pass", "25", "--low-pass", "0.1"], "--high-pass: 25 Hz is not below"),
         (["show", "p695-pulse", "--baseline", "9"], "--baseline: 9 is too large"),
         (["show", "p695-pulse", "--ductility", "0.5"], "--ductility: 0.5 is too small"),

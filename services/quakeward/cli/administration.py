@@ -61,8 +61,7 @@ def _described(record: Any) -> dict[str, Any]:
     return {"id": record.id, "holder": record.holder, "state": state_of(record), **projects, **times}
 
 
-@tokens.command()
-@command
+@command(tokens)
 def issue(
     session: Session,
     holder: Annotated[str, Argument(metavar="HOLDER", help="Who or what it is for.")],
@@ -88,8 +87,7 @@ def issue(
     session.finish({"token": token, **_described(record)}, [token])
 
 
-@tokens.command("list")
-@command
+@command(tokens, "list")
 def list_tokens(session: Session) -> None:
     """Every token that was issued, oldest first."""
     from quakeward.report.page import Column, Table
@@ -108,8 +106,7 @@ def list_tokens(session: Session) -> None:
     session.finish({"tokens": found}, [table if found else "There are no tokens."])
 
 
-@tokens.command()
-@command
+@command(tokens)
 def revoke(
     session: Session, identifier: Annotated[str, Argument(metavar="ID", help="From `quakeward tokens list`.")]
 ) -> None:
@@ -120,8 +117,7 @@ def revoke(
     session.finish(_described(record), [f"Token {record.id}, of {record.holder}, is revoked."])
 
 
-@store.command()
-@command
+@command(store)
 def prune(
     session: Session,
     older_than: Annotated[float, Option(metavar="DAYS", help="Remove what has not been used for this long.")],
@@ -146,8 +142,7 @@ def prune(
     )
 
 
-@store.command()
-@command
+@command(store)
 def delete_project(
     session: Session,
     name: Annotated[str, Argument(metavar="PROJECT")],
@@ -164,8 +159,7 @@ def delete_project(
     )
 
 
-@store.command()
-@command
+@command(store)
 def verify(session: Session) -> None:
     """Check every artefact against its checksum."""
     from quakeward.runtime.store import backup
@@ -177,8 +171,7 @@ def verify(session: Session) -> None:
     _finish(session, tally, "are sound")
 
 
-@store.command("backup")
-@command
+@command(store, "backup")
 def back_up(session: Session, file: BackupFile) -> None:
     """Copy every project and the tokens' hashes to one file. The services may go on running."""
     from quakeward.runtime.store import backup
@@ -189,8 +182,7 @@ def back_up(session: Session, file: BackupFile) -> None:
     _finish(session, tally, f"are in {file}")
 
 
-@store.command()
-@command
+@command(store)
 def restore(
     session: Session,
     file: BackupFile,

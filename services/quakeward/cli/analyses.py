@@ -1,28 +1,38 @@
 """The commands `modal`, `pushover` and `history`."""
 
 from dataclasses import asdict
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Option, Typer
+from typer import Typer
 
-from quakeward.cli.assessment import Pushing, Spectrum
 from quakeward.cli.command import command
-from quakeward.cli.options import Analysing, ModelFile, Reading, RecordSources, numbers
-from quakeward.cli.session import Session
+from quakeward.cli.options import (
+    Analysing,
+    ModelFile,
+    Reading,
+    Scales,
+    numbers,
+    records_option,
+)
+from quakeward.cli.pushover_options import Pushing, Spectrum
+from quakeward.cli.session import Presenters, Session
+
+if TYPE_CHECKING:
+    from quakeward.client.client import Client
+    from quakeward.core.api.analysis import HistoryResult, ModalResult, PushoverResult
+    from quakeward.report.page import Table
 
 app = Typer()
 
 
-@app.command()
-@command
+@command(app)
 def modal(session: Session, model: ModelFile, analysing: Analysing) -> None:
     """Periods, mode shapes and effective masses."""
     client = session.connect(ray=analysing.ray)
     session.present(client, client.modal(model, options=analysing.options()))
 
 
-@app.command()
-@command
+@command(app)
 def pushover(
     session: Session, model: ModelFile, pushing: Pushing, analysing: Analysing, spectrum: Spectrum = None
 ) -> None:
@@ -33,20 +43,56 @@ def pushover(
     )
 
 
-@app.command()
-@command
+@command(app)
 def history(
     session: Session,
     model: ModelFile,
-    records: RecordSources,
+    records: Annotated[list[str], records_option()],
     reading: Reading,
     analysing: Analysing,
-    scale: Annotated[str, Option(metavar="F[,F...]", help="Scale factors; every record runs at each.")] = "1",
+    scale: Scales = "1",
 ) -> None:
     """Time histories: drifts, accelerations and base shear.
 
-    Example: quakeward history building.toml --records quakes/*.AT2 --scale 1.5
+    \b
+    Example:
+      quakeward history building.toml --records quakes/*.AT2 --scale 1.5
     """
     scales, client = numbers(scale, "--scale"), session.connect(ray=analysing.ray)
     result = client.history(model, reading.read(client, records), scales=scales, options=analysing.options())
     session.present(client, result)
+
+
+def _present_modal(session: Session, client: "Client", result: "ModalResult") -> None:
+    from quakeward.report import analyses
+
+    session.finish(
+        result.model_dump(mode="json"), [analyses.modes_table(result)], lambda: analyses.modal_page(result)
+    )
+
+
+def _present_pushover(session: Session, client: "Client", result: "PushoverResult") -> None:
+    from quakeward.report import pushover as report
+
+    fields = result.model_dump(mode="json")
+    fields = fields.pop("curve") | fields
+    summary: list[str | Table] = [
+        *report.summary(result),
+        *([report.performance_table(result)] if result.performance else []),
+    ]
+    session.finish(fields, summary, lambda: report.pushover_page(result))
+
+
+def _present_history(session: Session, client: "Client", result: "HistoryResult") -> None:
+    from quakeward.report import analyses
+    from quakeward.report.model import outcomes_line
+
+    summary = analyses.runs_table(result), outcomes_line(result.outcomes)
+    session.finish(result.model_dump(mode="json"), summary, lambda: analyses.history_page(result))
+
+
+PRESENTERS: Presenters = {
+    "ModalResult": _present_modal,
+    "PushoverResult": _present_pushover,
+    "HistoryResult": _present_history,
+}

@@ -11,7 +11,6 @@ from quakeward.cli import (
     analyses,
     behaviour_factor,
     calibration,
-    capacity_network,
     export,
     fragility,
     jobs,
@@ -20,6 +19,7 @@ from quakeward.cli import (
     screening,
     servers,
     surrogates,
+    surveys,
 )
 
 # These take several values, as a shell glob gives them.
@@ -27,7 +27,8 @@ _LISTS = ("--records", "--hazard", "--test-records", "--capacity-curves")
 
 app = typer.Typer(
     help="Seismic fragility of buildings, from fast nonlinear time-history analysis.\n\n"
-    "Start with: quakeward fragility MODEL.toml --records p695-far-field --out out/",
+    "\b\nOptions go after the command's name. Start with:\n"
+    "  quakeward fragility MODEL.toml --records p695-far-field --out out/",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -40,7 +41,7 @@ for commands in (
     retrofit.app,
     calibration.app,
     screening.app,
-    capacity_network.top,
+    surveys.app,
     servers.app,
     administration.app,
 ):

@@ -1,15 +1,12 @@
 """The commands `behaviour-factor predict`, `databank` and `fit`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
 from quakeward.cli.command import command
-from quakeward.cli.options import Analysing, Decimal, Reading, Sheet, numbers
+from quakeward.cli.options import Analysing, Decimal, Reading, Sheet, numbers, records_option
 from quakeward.cli.session import Presenters, Session
 from quakeward.core.errors import InputError
 
@@ -19,42 +16,8 @@ if TYPE_CHECKING:
 
 app = Typer(help="The behaviour factor of eccentrically braced frames.", no_args_is_help=True)
 
-# Some of these fields mean something else in other commands.
-_OPTIONS = {
-    "storeys": "--storeys",
-    "slenderness": "--slenderness",
-    "column_stiffness": "--column-stiffness",
-    "link_ratio": "--link-ratio",
-    "link_ratios": "--link-ratios",
-    "q": "--q",
-    "yield_roof_m": "--yield-roof",
-    "link_limits_rad": "--link-limits",
-    "steel_limits": "--steel-limits",
-    "opensees_checks": "--opensees-checks",
-    "max_scale": "--max-scale",
-    "records": "--records",
-}
 
-
-@contextmanager
-def _naming_options(table: Path | None = None) -> Iterator[None]:
-    """What concerns no option concerns the table."""
-    try:
-        yield
-    except InputError as error:
-        named = InputError.of(
-            problem
-            if problem.file
-            else replace(problem, place=_OPTIONS.get(problem.place.split(".")[0], problem.place))
-            for problem in error.problems
-        )
-        raise (
-            named.in_file(str(table)) if table and not any(p.place for p in named.problems) else named
-        ) from None
-
-
-@app.command()
-@command
+@command(app)
 def predict(
     session: Session,
     storeys: Annotated[int, Option(metavar="N", help="The number of storeys.")],
@@ -63,14 +26,14 @@ def predict(
     pulse_period: Annotated[float, Option(metavar="S", help="The period of the ground's velocity pulse.")],
     link_ratio: Annotated[float, Option(metavar="X", help="The link's length over the bay's.")],
     ductility: Annotated[
-        float | None, Option(metavar="X", help="The peak roof displacement over that at first link yield.")
+        float | None, Option(metavar="MU", help="The peak roof displacement over that at first link yield.")
     ] = None,
     q: Annotated[
         float | None, Option("--q", metavar="X", help="The behaviour factor, to find the ductility.")
     ] = None,
     yield_roof: Annotated[
         float | None,
-        Option(metavar="M", help="The roof displacement at first link yield, to find the peak one."),
+        Option(metavar="M", help="The roof displacement at first link yield, in m, to find the peak one."),
     ] = None,
     constants: Annotated[
         Path | None,
@@ -80,36 +43,31 @@ def predict(
     """q from the roof ductility, or the ductility and roof displacement from q."""
     from quakeward.report import behaviour_factor as report
 
-    with _naming_options():
-        result = session.connect().behaviour_factor(
-            storeys=storeys,
-            slenderness=slenderness,
-            column_stiffness=column_stiffness,
-            pulse_period_s=pulse_period,
-            link_ratio=link_ratio,
-            ductility=ductility,
-            q=q,
-            yield_roof_m=yield_roof,
-            constants=constants,
-        )
+    result = session.connect().behaviour_factor(
+        storeys=storeys,
+        slenderness=slenderness,
+        column_stiffness=column_stiffness,
+        pulse_period_s=pulse_period,
+        link_ratio=link_ratio,
+        ductility=ductility,
+        q=q,
+        yield_roof_m=yield_roof,
+        constants=constants,
+    )
     session.finish(
         result.model_dump(mode="json"), [report.finding(result)], lambda: report.prediction_page(result)
     )
 
 
-@app.command()
-@command
+@command(app)
 def databank(
     session: Session,
     analysing: Analysing,
     reading: Reading,
-    records: Annotated[
-        list[str] | None,
-        Option(
-            "--records", metavar="SOURCE...", help="Records with a velocity pulse; p695-pulse unless given."
-        ),
-    ] = None,
-    storeys: Annotated[str, Option(metavar="N[,N...]", help="The frames' heights.")] = "3,6,9,12,15,20",
+    records: Annotated[list[str] | None, records_option("Unless given, p695-pulse.")] = None,
+    storeys: Annotated[
+        str, Option(metavar="N[,N...]", help="The frames' numbers of storeys.")
+    ] = "3,6,9,12,15,20",
     link_ratios: Annotated[
         str, Option(metavar="X[,X...]", help="Link length over bay length.")
     ] = "0.2,0.35,0.5",
@@ -131,21 +89,19 @@ def databank(
     ratios, options = numbers(link_ratios, "--link-ratios"), analysing.options()
     short, long = numbers(link_limits, "--link-limits"), numbers(steel_limits, "--steel-limits")
     client = session.connect(ray=analysing.ray)
-    with _naming_options():
-        result = client.behaviour_factor_databank(
-            reading.read(client, records or ["p695-pulse"]),
-            storeys=heights,  # type: ignore[arg-type]  # a fraction is refused there
-            link_ratios=ratios,
-            link_limits_rad=short,
-            steel_limits=long,
-            opensees_checks=opensees_checks,
-            options=options,
-        )
+    result = client.behaviour_factor_databank(
+        reading.read(client, records or ["p695-pulse"]),
+        storeys=heights,  # type: ignore[arg-type]  # a fraction is refused there
+        link_ratios=ratios,
+        link_limits_rad=short,
+        steel_limits=long,
+        opensees_checks=opensees_checks,
+        options=options,
+    )
     session.present(client, result)
 
 
-@app.command()
-@command
+@command(app)
 def fit(
     session: Session,
     table: Annotated[
@@ -165,11 +121,15 @@ def fit(
     optionally record and scale. With no table, the default databank is used, and made if it is not stored.
     """
     client = session.connect()
-    with _naming_options(table):
+    try:
         points = table or client.behaviour_factor_databank()
         result = client.behaviour_factor_fit(
             points, max_scale=max_scale, seed=seed, decimal=decimal, sheet=sheet
         )
+    except InputError as error:
+        if table and not any(problem.place for problem in error.problems):
+            raise error.in_file(str(table)) from None  # what concerns no option concerns the table
+        raise
     session.present(client, result)
 
 

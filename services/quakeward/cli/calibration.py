@@ -2,13 +2,21 @@
 
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
 from typer import Option, Typer
 
-from quakeward.cli.assessment import Pushing, is_set
 from quakeward.cli.command import command
-from quakeward.cli.options import Analysing, ModelFile, Reading, numbers
+from quakeward.cli.options import (
+    FAR_FIELD,
+    Analysing,
+    ModelFile,
+    Reading,
+    is_set,
+    numbers,
+    records_option,
+)
+from quakeward.cli.pushover_options import Pushing
 from quakeward.cli.session import Presenters, Session
 from quakeward.core.errors import InputError
 
@@ -21,11 +29,13 @@ app = Typer()
 
 @dataclass
 class Searching:
+    heading: ClassVar[str] = "The search"
+
     drift_weight: Annotated[
-        float, Option(metavar="W", help="Of a target model's storey drifts, beside the curve's weight of 1.")
+        float, Option(metavar="W", help="The weight of a target model's storey drifts; the curve's is 1.")
     ] = 0.3
-    frequency_weight: Annotated[float, Option(metavar="W", help="Of the frequencies.")] = 0.3
-    shape_weight: Annotated[float, Option(metavar="W", help="Of the mode shapes.")] = 0.3
+    frequency_weight: Annotated[float, Option(metavar="W", help="The weight of the frequencies.")] = 0.3
+    shape_weight: Annotated[float, Option(metavar="W", help="The weight of the mode shapes.")] = 0.3
     population: Annotated[int, Option(metavar="N", help="Candidates in a generation.")] = 100
     generations: Annotated[
         int, Option(metavar="N", help="With 0, only compare the two and rank the parameters.")
@@ -35,14 +45,9 @@ class Searching:
 
 @dataclass
 class Shaking:
-    records: Annotated[
-        list[str] | None,
-        Option(
-            "--records",
-            metavar="SOURCE...",
-            help="For fragility and time histories. Unless given, p695-far-field.",
-        ),
-    ] = None
+    heading: ClassVar[str] = "Checking under records"
+
+    records: Annotated[list[str] | None, records_option("Unless given, that one.")] = None
     im: Annotated[
         str, Option("--im", metavar="MEASURE", help="The intensity. SA is at the calibrated first period.")
     ] = "SA"
@@ -57,8 +62,7 @@ class Shaking:
     scale: Annotated[str, Option(metavar="F[,F...]", help="Factors on the records of those histories.")] = "1"
 
 
-@app.command()
-@command
+@command(app)
 def calibrate(
     session: Session,
     model: ModelFile,
@@ -95,8 +99,10 @@ def calibrate(
     """Fit a cheap model to a detailed one, or to a pushover curve.
 
     \b
-    Example: quakeward calibrate building.toml --target curve.csv --out out/ \\
-      --vary "storeys.*.stiffness_kn_per_m=0.5x:2x" --vary-together "storeys.*.hardening_ratio=0:0.1"
+    Example:
+      quakeward calibrate building.toml --target curve.csv --out out/ \\
+        --vary "storeys.*.stiffness_kn_per_m=0.5x:2x" \\
+        --vary-together "storeys.*.hardening_ratio=0:0.1"
 
     Paths count from 1, and * stands for any number or name. Bounds are values, or factors such as 0.5x:2x.
     """
@@ -115,7 +121,7 @@ def calibrate(
         vary or (),
         vary_together=vary_together or (),
         modes=measured,
-        records=None if no_records else read(client, shaking.records or ["p695-far-field"]),
+        records=None if no_records else read(client, shaking.records or [FAR_FIELD]),
         intensity=shaking.im,
         histories=shaking.histories,
         scales=scales,

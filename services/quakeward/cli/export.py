@@ -8,14 +8,20 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from quakeward.cli.assessment import Pushing
 from quakeward.cli.command import command
 from quakeward.cli.options import Analysing, ModelFile
-from quakeward.cli.session import Session, write_files
+from quakeward.cli.pushover_options import Pushing
+from quakeward.cli.session import Presenters, Session, write_files
 from quakeward.core.errors import InputError
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from quakeward.client.client import Client
+    from quakeward.core.api.analysis import ReductionResult, ScriptResult
+    from quakeward.core.schema import Schema
     from quakeward.report.exports.functions import FragilityModel
+    from quakeward.report.page import Page
 
 app = Typer(
     help="Write a model, or its fragility, in another form. Without --out, it is printed.",
@@ -34,8 +40,7 @@ Ids = Annotated[
 ]
 
 
-@app.command()
-@command
+@command(app)
 def oscillator(session: Session, model: ModelFile, pushing: Pushing, analysing: Analysing) -> None:
     """An equivalent oscillator, as a model file."""
     client = session.connect(ray=analysing.ray)
@@ -44,24 +49,21 @@ def oscillator(session: Session, model: ModelFile, pushing: Pushing, analysing: 
     )
 
 
-@app.command()
-@command
+@command(app)
 def storeys(session: Session, model: ModelFile, pushing: Pushing, analysing: Analysing) -> None:
     """An equivalent storey model, as a model file."""
     client = session.connect(ray=analysing.ray)
     session.present(client, client.reduce(model, "storeys", **asdict(pushing), options=analysing.options()))
 
 
-@app.command()
-@command
+@command(app)
 def opensees(session: Session, model: ModelFile, pushing: Pushing, analysing: Analysing) -> None:
     """A standalone OpenSeesPy script that gives the same results."""
     client = session.connect(ray=analysing.ray)
     session.present(client, client.export_opensees(model, **asdict(pushing), options=analysing.options()))
 
 
-@app.command()
-@command
+@command(app)
 def nrml(session: Session, results: Results, ids: Ids = None) -> None:
     """Fragility as an OpenQuake fragility model, in NRML 0.5."""
     from quakeward.report.exports.nrml import FILE, to_nrml
@@ -71,8 +73,7 @@ def nrml(session: Session, results: Results, ids: Ids = None) -> None:
     _deliver(session, model, FILE, to_nrml(model))
 
 
-@app.command()
-@command
+@command(app)
 def pelicun(session: Session, results: Results, ids: Ids = None) -> None:
     """Fragility as a pelicun table."""
     from quakeward.report.exports.pelicun import FILE, to_pelicun
@@ -96,3 +97,39 @@ def _deliver(session: Session, model: "FragilityModel", file: str, content: byte
         session.terminal.show([f"Written to {out / file}"])
     else:
         sys.stdout.buffer.write(content)
+
+
+def _present_reduction(session: Session, client: "Client", result: "ReductionResult") -> None:
+    from quakeward.core.models.writing import to_toml
+    from quakeward.report.pushover import reduction_page
+
+    comments = [f"Reduced by {result.provenance.software} from a pushover.", *result.warnings]
+    file, text = f"{result.reduced.kind}.toml", to_toml(result.reduced, comments)
+    _present_file(session, result, file, text, lambda: reduction_page(result, file, text))
+
+
+def _present_script(session: Session, client: "Client", result: "ScriptResult") -> None:
+    from quakeward.report.analyses import analysis_page
+
+    file, text = "model.py", result.script
+    _present_file(
+        session,
+        result,
+        file,
+        text,
+        lambda: analysis_page("OpenSeesPy script", result, [("File", file)], [], {file: text.encode}),
+    )
+
+
+def _present_file(
+    session: Session, result: "Schema", file: str, text: str, page: "Callable[[], Page]"
+) -> None:
+    out = session.options.out
+    if out or session.options.json:
+        session.finish(result.model_dump(mode="json"), [f"The model is {out / file}"] if out else [], page)
+    else:
+        session.terminal.end_progress()
+        sys.stdout.buffer.write(text.encode())  # it is read as UTF-8, whatever the terminal's encoding
+
+
+PRESENTERS: Presenters = {"ReductionResult": _present_reduction, "ScriptResult": _present_script}

@@ -1,35 +1,44 @@
 """The commands `fragility`, `compare` and `fit`."""
 
-import re
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from typer import Argument, Option, Typer
 
-from quakeward.cli.assessment import Exported, FromCapacity, Pga, Pushing, is_set
 from quakeward.cli.command import command
-from quakeward.cli.options import Analysing, Decimal, Reading, Sheet, numbers
-from quakeward.cli.session import Session
-from quakeward.core.errors import InputError
+from quakeward.cli.options import (
+    FAR_FIELD,
+    Analysing,
+    Decimal,
+    Limits,
+    Reading,
+    Sheet,
+    is_set,
+    limit_states_of,
+    numbers,
+    records_option,
+)
+from quakeward.cli.pushover_options import Exported, FromCapacity, Pga, Pushing
+from quakeward.cli.session import Presenters, Session
+from quakeward.core.errors import InputError, Problem
 from quakeward.core.text import printable
 
 if TYPE_CHECKING:
+    from quakeward.client.client import Client
     from quakeward.core.api.analysis import AnalysisOptions
-    from quakeward.core.api.fragility import FitOptions
+    from quakeward.core.api.capacity import ComparisonResult
+    from quakeward.core.api.fragility import FitOptions, FragilityResult
 
 app = Typer()
 
 _MOST_LEVELS = 1_000_000
 
-Limits = Annotated[
-    str | None,
-    Option(metavar="LIMITS", help="Drift limits, as IO=0.01,LS=0.02 or a preset such as hazus-C1M-pre-code."),
-]
-
 
 @dataclass
 class Fitting:
+    heading: ClassVar[str] = "Fitting the curves"
+
     joint: Annotated[
         bool, Option("--joint", help="One dispersion for all states, so that curves cannot cross.")
     ] = False
@@ -65,12 +74,7 @@ class AnalysingOrPredicting(Analysing):
 
 @dataclass
 class Studying:
-    records: Annotated[
-        list[str] | None,
-        Option(
-            "--records", metavar="SOURCE...", help="Record files, folders or suites, such as p695-far-field."
-        ),
-    ] = None
+    records: Annotated[list[str] | None, records_option()] = None
     method: Annotated[
         Literal["ida", "stripes", "cloud", "capacity"],
         Option(
@@ -117,8 +121,7 @@ class Studying:
         return given
 
 
-@app.command()
-@command
+@command(app)
 def fragility(
     session: Session,
     model: Annotated[
@@ -134,7 +137,9 @@ def fragility(
 ) -> None:
     """Fragility curves for a building, from earthquake records.
 
-    Example: quakeward fragility building.toml --records p695-far-field --out out/
+    \b
+    Example:
+      quakeward fragility building.toml --records p695-far-field --out out/
     """
     scaling, limits, options = studying.scaling(), limit_states_of(studying.limit_states), analysing.options()
     keys: dict[str, Any] = {"limit_states": limits, "options": options}
@@ -194,8 +199,7 @@ def _model_or_curve(path: Path, exported: Exported, reading: Reading) -> Any:
     return path
 
 
-@app.command()
-@command
+@command(app)
 def compare(
     session: Session,
     models: Annotated[
@@ -219,14 +223,16 @@ def compare(
 
     With no --records, the P-695 far-field set is used.
     """
+    if len(models) < 2:
+        raise InputError(
+            "there is nothing to compare", "Give the building as built, then a file for each option."
+        )
     scaling, client = studying.scaling(), session.connect(ray=analysing.ray)
     if studying.method == "capacity":
         _note_unused(session, studying, fitting, reading)
     result = client.compare(
         models,
-        None
-        if studying.method == "capacity"
-        else reading.read(client, studying.records or ["p695-far-field"]),
+        None if studying.method == "capacity" else reading.read(client, studying.records or [FAR_FIELD]),
         method=studying.method,
         intensity=studying.im or "SA",
         limit_states=limit_states_of(studying.limit_states),
@@ -240,8 +246,7 @@ def compare(
     session.present(client, result)
 
 
-@app.command()
-@command
+@command(app)
 def fit(
     session: Session,
     table: Annotated[Path, Argument(metavar="TABLE", help="A CSV, text or xlsx table of results.")],
@@ -249,7 +254,9 @@ def fit(
     method: Annotated[
         Literal["ida", "stripes", "cloud"] | None, Option(help="Unless given, the columns decide.")
     ] = None,
-    im: Annotated[str, Option("--im", metavar="NAME", help="What to call the intensity.")] = "IM",
+    im: Annotated[
+        str, Option("--im", metavar="MEASURE", help="The intensity that the table is in, such as PGA.")
+    ] = "IM",
     max_im: Annotated[
         float | None, Option(metavar="G", help="For IDA: treat higher intensities as censored.")
     ] = None,
@@ -297,15 +304,36 @@ def _levels(text: str) -> list[float]:
     return [float(f"{low + (high - low) * step / (count - 1):.12g}") for step in range(count)]
 
 
-def limit_states_of(text: str | None) -> str | dict[str, float] | None:
-    if text is None or "=" not in text:
-        return text
-    pairs = [re.fullmatch(r"\s*(.+?)\s*=\s*([\d.eE+-]+)\s*", part) for part in text.split(",")]
-    limits = {pair[1]: numbers(pair[2], "--limit-states")[0] for pair in pairs if pair}
-    if len(limits) != len(pairs):
-        raise InputError(
-            f"'{text}' is not a list of limit states",
-            "Name each once, as in IO=0.01,LS=0.02.",
-            place="--limit-states",
-        )
-    return limits
+def _present_fragility(session: Session, client: "Client", result: "FragilityResult") -> None:
+    from quakeward.report import fragility as report
+    from quakeward.report.model import outcomes_line
+
+    study = result.study
+    heading = f"{result.title}: {report.METHODS[result.method].lower()}, in {result.intensity}"
+    heading += ", from the response network" * (result.method != "capacity" and not result.analyses)
+    unfitted = [
+        Problem(f"no curve for {c.state}", c.explanation, result.title) for c in result.curves if not c.median
+    ]
+    failed = len(unfitted) == len(result.curves)
+    session.finish(
+        result.model_dump(mode="json")
+        | ({"errors": [asdict(problem) for problem in unfitted]} if failed else {}),
+        [
+            heading,
+            report.curves_table(result),
+            *([outcomes_line(study.outcomes)] if study and result.analyses else []),
+        ],
+        lambda: report.fragility_page(result, client.artefact(study.runs_table) if study else None),
+    )
+    if failed:
+        raise InputError.of(unfitted)
+
+
+def _present_comparison(session: Session, client: "Client", result: "ComparisonResult") -> None:
+    from quakeward.report import comparison
+
+    summary = comparison.finding(result), comparison.ranking_table(result), comparison.changes_table(result)
+    session.finish(result.model_dump(mode="json"), summary, lambda: comparison.comparison_page(result))
+
+
+PRESENTERS: Presenters = {"FragilityResult": _present_fragility, "ComparisonResult": _present_comparison}

@@ -13,8 +13,7 @@ app = Typer(help="List, watch, cancel and delete jobs.", no_args_is_help=True)
 JobName = Annotated[str, Argument(metavar="JOB", help="A job's id or name, from `quakeward jobs list`.")]
 
 
-@app.command("list")
-@command
+@command(app, "list")
 def list_jobs(
     session: Session,
     limit: Annotated[int, Option(metavar="N", min=1, help="How many to show.")] = 50,
@@ -37,16 +36,14 @@ def list_jobs(
     )
 
 
-@app.command()
-@command
+@command(app)
 def watch(session: Session, job: JobName) -> None:
     """Follow a job, and show its result. Ctrl-C stops the watching, not the job."""
     client = session.connect()
     session.present(client, client.job(job).result())
 
 
-@app.command()
-@command
+@command(app)
 def cancel(session: Session, job: JobName) -> None:
     """Stop a job, and the jobs that it asked for."""
     found = session.connect().job(job)
@@ -56,8 +53,7 @@ def cancel(session: Session, job: JobName) -> None:
     session.finish(status.model_dump(mode="json"), [f"The job {said}."])
 
 
-@app.command()
-@command
+@command(app)
 def delete(session: Session, job: JobName) -> None:
     """Forget a job that has ended, and the jobs that it asked for. `store prune` then frees the space."""
     found = session.connect().job(job)

@@ -2,70 +2,44 @@
 
 import dataclasses
 import re
+from collections.abc import Collection
 
 from quakeward.core.errors import Problem
 
+# An option is its field without the unit, as --time-step is time_step_s. These are the exceptions.
 _OPTIONS = {
-    "intensity": "--im",
-    "levels_g": "--levels",
-    "scales": "--scale",
-    "max_intensity_g": "--max-im",
-    "periods_s": "--periods",
-    "damping_ratio": "--damping",
-    "dt_s": "--dt",
-    "time_step_s": "--time-step",
-    "timeout_s": "--timeout",
-    "push.roof_drift": "--roof-drift",
-    "limit_states": "--limit-states",
-    "modelling_beta": "--modelling-beta",
-    "resamples": "--resamples",
-    "confidence": "--confidence",
-    "seed": "--seed",
-    "parent": "--project",
-    "at_g": "--at",
+    "bays": "--bay",
     "capacity.capacity_beta": "--capacity-beta",
     "capacity.total_beta": "--total-beta",
-    "baseline_degree": "--baseline",
-    "high_pass_hz": "--high-pass",
-    "low_pass_hz": "--low-pass",
-    "ductility": "--ductility",
+    "dampers.max": "--max-size",
+    "dampers.step": "--step",
+    "damping_ratio": "--damping",
+    "design_level.intensity": "--design-im",
+    "design_level.max_base_shear": "--max-base-shear",
+    "design_level.max_floor_accel": "--max-floor-accel",
+    "design_level.state": "--design-state",
     "hardening_ratio": "--hardening",
-    "magnitude": "--magnitude",
-    "distance_km": "--distance",
-    "vs30_m_per_s": "--vs30",
-    "pga_g": "--pga",
-    "period_s": "--period",
-    "shortest_period_s": "--period-range",
-    "longest_period_s": "--period-range",
-    "min_mean_ratio": "--min-mean-ratio",
-    "count": "--count",
-    "min_scale_factor": "--scale-factors",
-    "max_scale_factor": "--scale-factors",
-    "max_per_earthquake": "--max-per-earthquake",
-    "pulse_velocity_m_per_s": "--pulse-velocity",
-    "vary": "--vary",
-    "population": "--population",
-    "generations": "--generations",
-    "frequency_weight": "--frequency-weight",
-    "shape_weight": "--shape-weight",
-    "drift_weight": "--drift-weight",
-    "histories": "--histories",
-    "network": "--network",
-    "test_records": "--test-records",
-    "verify": "--verify",
-    "modes": "--modes",
-    "totals_by": "--by",
-    "rank_by": "--rank-by",
-    "loss_ratios": "--loss-ratios",
-    "retrofit_top": "--retrofit-top",
+    "intensity": "--im",
+    "limit_states": "--limit-states",
+    "longest_period": "--period-range",
+    "max_intensity": "--max-im",
+    "max_scale_factor": "--scale-range",
+    "min_scale_factor": "--scale-range",
+    "parent": "--project",
+    "push.roof_drift": "--roof-drift",
     "retrofit_margin": "--margin",
-    "max_distance_km": "--max-distance",
-    "buildings": "--buildings",
-    "name": "--name",
-    "pulse_period_s": "--pulse-period",
+    "scales": "--scale",
+    "shortest_period": "--period-range",
+    "state_margins": "--margin",
+    "target": "--spectrum",
+    "totals_by": "--by",
 }
+_UNIT_AND_INDEX = re.compile(r"(_(degree|g|hz|km|m|m_per_s|rad|s))?(\.\d+)?$")
 
 
-def by_option(problem: Problem) -> Problem:
-    field = re.sub(r"^(limit_states)\..*|\.\d+$", r"\1", problem.place)
-    return problem if problem.file else dataclasses.replace(problem, place=_OPTIONS.get(field, problem.place))
+def by_option(problem: Problem, options: Collection[str]) -> Problem:
+    """`options` are those of the command, since one field can mean different things in two requests."""
+    guesses = [option for field, option in _OPTIONS.items() if problem.place.startswith(field)]
+    guesses.append("--" + _UNIT_AND_INDEX.sub("", problem.place, count=1).replace("_", "-"))
+    place = next((guess for guess in guesses if guess in options), problem.place)
+    return problem if problem.file else dataclasses.replace(problem, place=place)

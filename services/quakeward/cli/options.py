@@ -1,8 +1,9 @@
 """Options that several commands share, in groups."""
 
+import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from typer import Argument, Option
 
@@ -13,15 +14,27 @@ if TYPE_CHECKING:
     from quakeward.core.api.analysis import AnalysisOptions
     from quakeward.core.api.records import Record
 
+FAR_FIELD = "p695-far-field"
+
+
+def records_option(note: str = "") -> Any:
+    sources = f"Record files, folders, library records, or suites such as {FAR_FIELD}."
+    return Option("--records", metavar="SOURCE...", help=f"{sources} {note}".strip())
+
+
 ModelFile = Annotated[Path, Argument(metavar="MODEL", help="A model file, in TOML or JSON.")]
-RecordSources = Annotated[
-    list[str],
-    Option(
-        "--records",
-        metavar="SOURCE...",
-        help="Record files, folders, library records, or suites such as p695-far-field and p695-pulse.",
-    ),
+Scales = Annotated[
+    str, Option("--scale", metavar="F[,F...]", help="Scale factors; the shaking is taken at each.")
 ]
+Limits = Annotated[
+    str | None,
+    Option(metavar="LIMITS", help="Drift limits, as IO=0.01,LS=0.02 or a preset such as hazus-C1M-pre-code."),
+]
+Engine = Annotated[
+    Literal["native", "opensees"] | None, Option(help="Unless given, native wherever it covers the model.")
+]
+Timeout = Annotated[float, Option("--timeout", metavar="S", help="The time allowed to one OpenSees run.")]
+Ray = Annotated[bool, Option("--ray", help="Run the embedded analyses on Ray instead of threads.")]
 Decimal = Annotated[
     Literal["point", "comma"] | None, Option(help="The decimal mark, where a file leaves it open.")
 ]
@@ -30,6 +43,8 @@ Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet to read in 
 
 @dataclass
 class Everywhere:
+    heading: ClassVar[str] = "Options of every command"
+
     json: Annotated[bool, Option("--json", help="Print one JSON object instead of a summary.")] = False
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the report and its files here.")] = None
     home: Annotated[
@@ -61,6 +76,8 @@ class Everywhere:
 
 @dataclass
 class Reading:
+    heading: ClassVar[str] = "Reading records"
+
     dt_s: Annotated[
         float | None, Option("--dt", metavar="S", help="The time step of files that do not state one.")
     ] = None
@@ -100,18 +117,15 @@ class Reading:
 
 @dataclass
 class Analysing:
-    engine: Annotated[
-        Literal["native", "opensees"] | None,
-        Option(help="Unless given, native wherever it covers the model."),
-    ] = None
+    heading: ClassVar[str] = "Running the analyses"
+
+    engine: Engine = None
     time_step_s: Annotated[
         float | None,
         Option("--time-step", metavar="S", help="The longest time step. Unless given, the model decides."),
     ] = None
-    timeout_s: Annotated[
-        float, Option("--timeout", metavar="S", help="The time allowed to one OpenSees run.")
-    ] = 600.0
-    ray: Annotated[bool, Option("--ray", help="Run the embedded analyses on Ray instead of threads.")] = False
+    timeout_s: Timeout = 600.0
+    ray: Ray = False
 
     def options(self) -> "AnalysisOptions":
         from quakeward.core.api.analysis import AnalysisOptions
@@ -127,3 +141,21 @@ def numbers(text: str, option: str) -> list[float]:
         raise InputError(
             f"'{text}' is not a list of numbers", "Write, for example, 0.5,1,2.", place=option
         ) from None
+
+
+def limit_states_of(text: str | None) -> str | dict[str, float] | None:
+    if text is None or "=" not in text:
+        return text
+    pairs = [re.fullmatch(r"\s*(.+?)\s*=\s*([\d.eE+-]+)\s*", part) for part in text.split(",")]
+    limits = {pair[1]: numbers(pair[2], "--limit-states")[0] for pair in pairs if pair}
+    if len(limits) != len(pairs):
+        raise InputError(
+            f"'{text}' is not a list of limit states",
+            "Name each once, as in IO=0.01,LS=0.02.",
+            place="--limit-states",
+        )
+    return limits
+
+
+def is_set(group: Any) -> bool:
+    return bool(group != type(group)())

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from typer import Argument, Option
 
@@ -37,6 +37,8 @@ def ends(text: str | None, option: str) -> tuple[float | None, float | None] | N
 
 @dataclass
 class Filters:
+    heading: ClassVar[str] = "Filters on the library"
+
     magnitude: Annotated[
         str | None, Option(metavar="LOW:HIGH", help="Library records in this range. An end may be left out.")
     ] = None
@@ -80,11 +82,12 @@ class Saving:
 
 @dataclass
 class Matching:
-    target: Annotated[
+    spectrum: Annotated[
         str,
         Option(
+            "--spectrum",
             metavar="SPECTRUM",
-            help="ec8:ag=0.25,ground=C,type=1 or asce7:sds=1,sd1=0.6,tl=8, or a table of period_s, psa_g.",
+            help="The target: ec8:ag=0.25,ground=C or asce7:sds=1.0,sd1=0.6,tl=8, or a table's path.",
         ),
     ]
     period: Annotated[float | None, Option(metavar="S", help="The building's first period.")] = None

@@ -8,7 +8,7 @@ from quakeward.cli import suites
 from quakeward.cli.command import command
 from quakeward.cli.options import Reading, numbers
 from quakeward.cli.record_options import Filters, Saving, Sources
-from quakeward.cli.session import Session
+from quakeward.cli.session import Presenters, Session
 from quakeward.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,19 +16,18 @@ if TYPE_CHECKING:
     from quakeward.core.api.library import AddRecordsResult, LibraryRecord
     from quakeward.core.api.records import MeasuresResult
 
-app = Typer(help="Measure, keep, select, scale and simulate ground motions.", no_args_is_help=True)
+app = Typer(help="Measure, keep, select, scale and simulate records.", no_args_is_help=True)
 
 _MOST_ADDED_SHOWN = 50
 
 
-@app.command()
-@command
+@command(app)
 def show(
     session: Session,
     sources: Sources,
     reading: Reading,
     periods: Annotated[
-        str, Option(metavar="T[,T...]", help="The periods of the spectra, in s.")
+        str, Option(metavar="S[,S...]", help="The periods of the spectra, in s.")
     ] = "0.2,0.5,1,2",
     damping: Annotated[float, Option(metavar="RATIO", help="The damping ratio of the spectra.")] = 0.05,
     ductility: Annotated[
@@ -42,21 +41,19 @@ def show(
     result = client.library.measure(
         records, periods_s, damping_ratio=damping, ductility=ductility, hardening_ratio=hardening
     )
-    present_measures(session, client, result)
+    _present_measures(session, client, result)
 
 
-@app.command()
-@command
+@command(app)
 def add(session: Session, sources: Sources, reading: Reading, saving: Saving) -> None:
     """Put records in the library. If any file is bad, none is added."""
     client = session.connect()
     records = reading.read(client, sources, vertical=True)
     saved = saving.save(client, records)
-    present_added(session, client, client.library.add(records), saved)
+    _present_added(session, client, client.library.add(records), saved)
 
 
-@app.command("list")
-@command
+@command(app, "list")
 def list_records(
     session: Session,
     filters: Filters,
@@ -91,8 +88,7 @@ def list_records(
     )
 
 
-@app.command()
-@command
+@command(app)
 def remove(
     session: Session,
     names: Annotated[
@@ -121,7 +117,7 @@ def _flat(entry: "LibraryRecord") -> dict[str, Any]:
     return {"id": entry.id, **entry.record.model_dump(), **entry.measures.model_dump()}
 
 
-def present_added(
+def _present_added(
     session: Session, client: "Client", result: "AddRecordsResult", saved: tuple[str, ...] = ()
 ) -> None:
     from quakeward.report.records import library_page, library_summary
@@ -135,7 +131,7 @@ def present_added(
     )
 
 
-def present_measures(session: Session, client: "Client", result: "MeasuresResult") -> None:
+def _present_measures(session: Session, client: "Client", result: "MeasuresResult") -> None:
     from quakeward.report import records as report
 
     for warning in report.drift_warnings(result):
@@ -143,3 +139,6 @@ def present_measures(session: Session, client: "Client", result: "MeasuresResult
     fields = result.model_dump(mode="json")
     fields["records"] = [each.pop("record") | each.pop("measures") | each for each in fields["records"]]
     session.finish(fields, report.measures_summary(result), lambda: suites.measures_page(client, result))
+
+
+PRESENTERS: Presenters = {"MeasuresResult": _present_measures, "AddRecordsResult": _present_added}

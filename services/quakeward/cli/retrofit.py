@@ -1,14 +1,20 @@
 """The command `retrofit`."""
 
 import re
-from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from typer import Option, Typer
 
 from quakeward.cli.command import command
-from quakeward.cli.fragility import Limits, limit_states_of
-from quakeward.cli.options import Analysing, ModelFile, Reading, RecordSources
+from quakeward.cli.options import (
+    Analysing,
+    Limits,
+    ModelFile,
+    Reading,
+    limit_states_of,
+    records_option,
+)
 from quakeward.cli.session import Presenters, Session
 from quakeward.core.errors import InputError
 
@@ -20,27 +26,12 @@ if TYPE_CHECKING:
 app = Typer()
 
 _USUAL_MARGIN = 0.2
-# The option behind each field of the request, by the start of its path.
-_OPTIONS = {
-    "margin": "--margin",
-    "state_margins": "--margin",
-    "design_level.intensity_g": "--design-im",
-    "design_level.state": "--design-state",
-    "design_level.max_floor_accel_g": "--max-floor-accel",
-    "design_level.max_base_shear_kn": "--max-base-shear",
-    "dampers.step": "--step",
-    "dampers.max": "--max-size",
-    "storeys": "--storeys",
-    "bays": "--bay",
-    "network": "--network",
-    "population": "--population",
-    "generations": "--generations",
-    "opensees_checks": "--opensees-checks",
-}
 
 
 @dataclass
 class Aiming:
+    heading: ClassVar[str] = "The target"
+
     margin: Annotated[
         list[str] | None,
         Option(
@@ -81,15 +72,22 @@ class Aiming:
 
 @dataclass
 class Placing:
+    heading: ClassVar[str] = "The dampers"
+
     dampers: Annotated[
         Literal["hysteretic", "viscous"],
         Option(help="Sized by yield force in kN, or by coefficient in kN·s/m."),
     ] = "hysteretic"
     step: Annotated[
         float | None,
-        Option(metavar="SIZE", help="Make each device a multiple of this. A round figure unless given."),
+        Option(
+            metavar="SIZE",
+            help="Make each device a multiple of this, in kN or kN·s/m. A round figure unless given.",
+        ),
     ] = None
-    max_size: Annotated[float | None, Option(metavar="SIZE", help="The largest device to use.")] = None
+    max_size: Annotated[
+        float | None, Option(metavar="SIZE", help="The largest device to use, in the same unit.")
+    ] = None
     storeys: Annotated[
         str | None, Option(metavar="N[,N...]", help="The storeys that may have dampers. All unless given.")
     ] = None
@@ -117,6 +115,8 @@ class Placing:
 
 @dataclass
 class Searching:
+    heading: ClassVar[str] = "The search"
+
     network: Annotated[
         str | None,
         Option(metavar="NAME", help="Take the margin curves from this response network, not from analysis."),
@@ -131,12 +131,11 @@ class Searching:
     opensees_checks: Annotated[int, Option(metavar="N", help="How many runs to repeat in OpenSees.")] = 3
 
 
-@app.command()
-@command
+@command(app)
 def retrofit(
     session: Session,
     model: ModelFile,
-    records: RecordSources,
+    records: Annotated[list[str], records_option()],
     aiming: Aiming,
     placing: Placing,
     searching: Searching,
@@ -152,26 +151,17 @@ def retrofit(
         Option(metavar="G", help="The highest intensity for the bare building; 10 unless given."),
     ] = None,
 ) -> None:
-    """The least damper that makes a building safer by a margin, verified by full IDA.
+    """The least dampers for a safety margin, verified by full IDA.
 
-    Example: quakeward retrofit building.toml --records p695-far-field --margin 0.2 --out out/
+    \b
+    Example:
+      quakeward retrofit building.toml --records p695-far-field --margin 0.2 --out out/
     """
     keys = aiming.fields() | placing.fields() | asdict(searching)
     keys |= {"intensity": im, "limit_states": limit_states_of(limit_states), "max_intensity_g": max_im}
     client = session.connect(ray=analysing.ray)
-    suite = reading.read(client, records)
-    try:
-        result = client.retrofit(model, suite, options=analysing.options(), **keys)
-    except InputError as error:
-        raise InputError.of(
-            problem if problem.file else replace(problem, place=_option(problem.place))
-            for problem in error.problems
-        ) from None
+    result = client.retrofit(model, reading.read(client, records), options=analysing.options(), **keys)
     session.present(client, result)
-
-
-def _option(place: str) -> str:
-    return next((option for field, option in _OPTIONS.items() if place.startswith(field)), place)
 
 
 def _margins(given: list[str]) -> dict[str, float]:

@@ -1,28 +1,83 @@
 """The command `screen`."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from typer import Argument, Option, Typer
 
 from quakeward.cli.command import command
-from quakeward.cli.hazard import HazardReading, HazardSources
-from quakeward.cli.options import Analysing, Decimal, Reading, Sheet, numbers
+from quakeward.cli.options import (
+    FAR_FIELD,
+    Analysing,
+    Decimal,
+    Reading,
+    Sheet,
+    numbers,
+    records_option,
+)
 from quakeward.cli.session import Presenters, Session
 from quakeward.core.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from quakeward.client.client import Client
+    from quakeward.core.api.hazard import Hazard
     from quakeward.core.api.screening import ScreeningResult
+    from quakeward.core.numerals import DecimalMark
 
 app = Typer()
 
 _TABLES = "buildings.csv", "buildings.geojson", "rejected.csv", "totals.csv", "retrofits.csv"
 
 
+HazardSources = Annotated[
+    list[str],
+    Option(
+        "--hazard",
+        metavar="FILE...",
+        help="OpenQuake hazard curves, a two-column curve, a ShakeMap's grid.xml, "
+        "or a spectrum such as ec8:ag=0.25,ground=C.",
+    ),
+]
+
+
+@dataclass
+class HazardReading:
+    heading: ClassVar[str] = "Reading the hazard"
+
+    im: Annotated[
+        list[str] | None,
+        Option(
+            "--im",
+            metavar="MEASURE",
+            help='A two-column curve\'s intensity, such as PGA or "SA(1.0)"; repeat it for each file. '
+            "For other files, use only this one of theirs.",
+        ),
+    ] = None
+    hazard_values: Annotated[
+        Literal["rates", "probabilities"] | None,
+        Option(help="Whether a two-column curve holds annual rates, or probabilities in --hazard-years."),
+    ] = None
+    hazard_years: Annotated[
+        float | None, Option(metavar="YEARS", help="The time that a curve's probabilities are in.")
+    ] = None
+    max_distance_km: Annotated[
+        float,
+        Option("--max-distance", metavar="KM", help="Reject a building with no hazard site this near."),
+    ] = 10.0
+
+    def read(self, sources: list[str], decimal: "DecimalMark | None" = None) -> "Hazard":
+        from quakeward.core.hazard.reading import read_hazard
+
+        return read_hazard(
+            sources, intensity=self.im, values=self.hazard_values, years=self.hazard_years, decimal=decimal
+        )
+
+
 @dataclass
 class Modelling:
+    heading: ClassVar[str] = "The buildings' models"
+
     capacity_curves: Annotated[
         list[Path] | None,
         Option(
@@ -49,6 +104,8 @@ class Modelling:
 
 @dataclass
 class Deciding:
+    heading: ClassVar[str] = "Ranking and retrofit"
+
     rank_by: Annotated[
         Literal["slight", "moderate", "extensive", "complete", "loss", "loss-ratio"],
         Option(help="A damage state's rate or probability, or the expected loss."),
@@ -62,9 +119,9 @@ class Deciding:
     retrofit_top: Annotated[
         int, Option(metavar="N", help="Size dampers for the N most urgent buildings that they suit.")
     ] = 0
-    margin: Annotated[float, Option(metavar="M", help="The safety margin that those dampers must give.")] = (
-        0.2
-    )
+    margin: Annotated[
+        float, Option(metavar="MARGIN", help="The rise in median intensity that they must give.")
+    ] = 0.2
 
     def keywords(self) -> dict[str, Any]:
         return {
@@ -76,8 +133,7 @@ class Deciding:
         }
 
 
-@app.command()
-@command
+@command(app)
 def screen(
     session: Session,
     inventory: Annotated[
@@ -88,19 +144,16 @@ def screen(
     modelling: Modelling,
     deciding: Deciding,
     analysing: Analysing,
-    records: Annotated[
-        list[str] | None,
-        Option(
-            "--records",
-            metavar="SOURCE...",
-            help="Record files, folders or suites; p695-far-field unless given.",
-        ),
-    ] = None,
+    records: Annotated[list[str] | None, records_option("Unless given, that one.")] = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
 ) -> None:
-    """Rank a region's buildings by their risk of earthquake damage."""
-    from quakeward.core.api.screening import DEFAULT_RECORDS
+    """Rank a region's buildings by their risk of earthquake damage.
+
+    \b
+    Example:
+      quakeward screen town.csv --hazard ec8:ag=0.25,ground=C --out out/
+    """
     from quakeward.core.inventory.classes import read_class_capacities, read_code_eras
     from quakeward.core.inventory.reading import read_inventory
 
@@ -117,7 +170,7 @@ def screen(
         "options": analysing.options(),
     }
     client = session.connect(ray=analysing.ray)
-    motions = Reading().read(client, records or [DEFAULT_RECORDS])
+    motions = Reading().read(client, records or [FAR_FIELD])
     session.present(client, client.screen(buildings, shaking, motions, **keywords))
 
 
@@ -132,8 +185,6 @@ def _check_is_spared(inventory: Path, out: Path | None) -> None:
 
 
 def _present(session: Session, client: "Client", result: "ScreeningResult") -> None:
-    from dataclasses import asdict, replace
-
     from quakeward.core.screening_tables import read_table
     from quakeward.report import screened_files, screened_summary
     from quakeward.report.page import Page

@@ -47,8 +47,7 @@ def _announce(session: Session, addresses: "Addresses") -> None:
     session.finish({"address": addresses.grpc, **others}, lines)
 
 
-@app.command()
-@command
+@command(app)
 def up(session: Session, listening: Listening) -> None:
     """Run all services on one port, with NATS and a local Ray."""
     from quakeward import system
@@ -56,8 +55,7 @@ def up(session: Session, listening: Listening) -> None:
     system.up(listening.settings(session), lambda addresses: _announce(session, addresses))
 
 
-@app.command()
-@command
+@command(app)
 def serve(
     session: Session,
     service: Annotated[

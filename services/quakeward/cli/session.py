@@ -83,9 +83,12 @@ class Session:
         self.terminal.warn(text)
 
     def present(self, client: "Client", result: "Schema") -> None:
-        from quakeward.cli.results import present
+        from quakeward.cli.results import PRESENTERS
 
-        present(self, client, result)
+        if presenter := PRESENTERS.get(type(result).__name__):
+            presenter(self, client, result)
+        else:
+            self.finish(result.model_dump(mode="json"), ["The job succeeded. --json shows its result."])
 
     def finish(
         self,

@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Option, Typer
 
 from quakeward.cli.command import command
-from quakeward.cli.options import Reading
+from quakeward.cli.options import (
+    Reading,
+    records_option,
+)
 from quakeward.cli.record_options import Filters, Matching, Saving, Sources, ends
-from quakeward.cli.session import Session
+from quakeward.cli.session import Presenters, Session
 from quakeward.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,8 +24,7 @@ if TYPE_CHECKING:
 app = Typer()
 
 
-@app.command()
-@command
+@command(app)
 def suites(session: Session) -> None:
     """The suites that --records can name."""
     from quakeward.report.page import Column, Table
@@ -38,8 +40,7 @@ def suites(session: Session) -> None:
     session.finish({"suites": found}, [Table(columns, [[suite[c.key] for c in columns] for suite in found])])
 
 
-@app.command()
-@command
+@command(app)
 def select(
     session: Session,
     count: Annotated[int, Option(metavar="N", help="How many records to choose.")],
@@ -47,13 +48,8 @@ def select(
     filters: Filters,
     reading: Reading,
     saving: Saving,
-    records: Annotated[
-        list[str] | None,
-        Option(
-            "--records", metavar="SOURCE...", help="Choose among these, instead of the library's records."
-        ),
-    ] = None,
-    scale_factors: Annotated[str, Option(metavar="LOW:HIGH", help="The scale factors allowed.")] = "0.25:4",
+    records: Annotated[list[str] | None, records_option("Unless given, the library.")] = None,
+    scale_range: Annotated[str, Option(metavar="LOW:HIGH", help="The scale factors allowed.")] = "0.25:4",
     max_per_earthquake: Annotated[
         int | None, Option(metavar="N", help="The most records from one earthquake.")
     ] = None,
@@ -72,28 +68,26 @@ def select(
         target,
         count,
         records=pool,
-        scale_factors=ends(scale_factors, "--scale-factors"),
+        scale_factors=ends(scale_range, "--scale-range"),
         max_per_earthquake=max_per_earthquake,
         **matching.keywords(),
     )
-    present_selection(session, client, result, saving.save(client, result.records))
+    _present_selection(session, client, result, saving.save(client, result.records))
 
 
-@app.command()
-@command
+@command(app)
 def scale(session: Session, sources: Sources, matching: Matching, reading: Reading, saving: Saving) -> None:
     """Scale records to a target spectrum."""
     target, client = _target(matching, reading), session.connect()
     records = reading.read(client, sources)
     result = client.library.scale(records, target, **matching.keywords())
-    present_selection(session, client, result, saving.save(client, result.records))
+    _present_selection(session, client, result, saving.save(client, result.records))
 
 
-@app.command()
-@command
+@command(app)
 def synthesise(
     session: Session,
-    magnitude: Annotated[float, Option(metavar="M", help="From 4.6 to 7.5.")],
+    magnitude: Annotated[float, Option(metavar="X", help="From 4.6 to 7.5.")],
     distance: Annotated[float, Option(metavar="KM", help="From the epicentre, up to 100 km.")],
     count: Annotated[int, Option(metavar="N", help="How many motions to make.")],
     saving: Saving,
@@ -119,16 +113,16 @@ def synthesise(
         pulse_period_s=pulse_period,
         seed=seed,
     )
-    present_records(session, client, result, saving.save(client, result.records))
+    _present_records(session, client, result, saving.save(client, result.records))
 
 
 def _target(matching: Matching, reading: Reading) -> "DesignSpectrum":
     from quakeward.core.design_spectra import parse_spectrum
 
-    return parse_spectrum(matching.target, decimal=reading.decimal, sheet=reading.sheet)
+    return parse_spectrum(matching.spectrum, decimal=reading.decimal, sheet=reading.sheet)
 
 
-def present_selection(
+def _present_selection(
     session: Session, client: "Client", result: "SelectionResult", saved: tuple[str, ...] = ()
 ) -> None:
     from quakeward.report import selection
@@ -142,7 +136,7 @@ def present_selection(
     session.finish(result.model_dump(mode="json"), [table, selection.verdict(result), *saved], page)
 
 
-def present_records(
+def _present_records(
     session: Session, client: "Client", result: "RecordsResult", saved: tuple[str, ...] = ()
 ) -> None:
     from quakeward.report.spectra import records_table
@@ -181,3 +175,6 @@ def _with_waveforms(page: "Page", client: "Client", records: "Sequence[Record]")
 
     page.files["records.zip"] = lambda: to_zip(records, client.artefact)
     return page
+
+
+PRESENTERS: Presenters = {"SelectionResult": _present_selection, "RecordsResult": _present_records}

@@ -1,43 +1,43 @@
-"""The commands under `surrogate`, but for those of the capacity network."""
+"""The commands under `surrogate`."""
 
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from quakeward.cli import capacity_network
-from quakeward.cli.assessment import Pga, Spectrum
 from quakeward.cli.command import command
-from quakeward.cli.options import Analysing, ModelFile, Reading, numbers
+from quakeward.cli.options import (
+    Analysing,
+    ModelFile,
+    Ray,
+    Reading,
+    Scales,
+    numbers,
+    records_option,
+)
+from quakeward.cli.pushover_options import Pga, Spectrum
 from quakeward.cli.session import Presenters, Session
+from quakeward.core.errors import InputError
 
 if TYPE_CHECKING:
     from quakeward.client.client import Client
+    from quakeward.core.api.capacity_network import CapacityTrainingResult
     from quakeward.core.api.response_network import ResponsePrediction, ResponseTrainingResult
+    from quakeward.report.page import Table
 
-app = Typer(help="Train networks that stand in for analyses, and predict with them.", no_args_is_help=True)
+app = Typer(help="Train and use networks that stand in for analyses.", no_args_is_help=True)
 train = Typer(help="Build a databank, and train a network on it.", no_args_is_help=True)
-train.add_typer(capacity_network.train)
 app.add_typer(train, name="train")
-app.add_typer(capacity_network.app)
 
 _P695 = ["p695-far-field", "p695-pulse", "p695-no-pulse"]
 
 Network = Annotated[str, Argument(metavar="NETWORK", help="NAME, for its newest version, or NAME@VERSION.")]
 
 
-@train.command("response")
-@command
+@command(train, "response")
 def train_response(
     session: Session,
     reading: Reading,
-    records: Annotated[
-        list[str] | None,
-        Option(
-            "--records",
-            metavar="SOURCE...",
-            help="Files, folders or suites; the three P-695 sets unless given.",
-        ),
-    ] = None,
+    records: Annotated[list[str] | None, records_option("Unless given, the three P-695 sets.")] = None,
     test_records: Annotated[
         list[str] | None,
         Option(metavar="SOURCE...", help="Records to test on. Unless given, some earthquakes are held out."),
@@ -45,9 +45,7 @@ def train_response(
     name: Annotated[str, Option("--name", metavar="NAME", help="What to call the network.")] = "response",
     seed: Annotated[int, Option(metavar="N", help="The seed of the split and of training.")] = 0,
     quick: Annotated[bool, Option("--quick", help="A small, rough network, for trying things out.")] = False,
-    ray: Annotated[
-        bool, Option("--ray", help="Run the embedded analyses on Ray instead of threads.")
-    ] = False,
+    ray: Ray = False,
 ) -> None:
     """Peak displacement, acceleration and base shear, from a record or a spectrum."""
     client = session.connect(ray=ray)
@@ -61,29 +59,58 @@ def train_response(
     session.present(client, result)
 
 
-@app.command()
-@command
+@command(train, "capacity")
+def train_capacity(
+    session: Session,
+    name: Annotated[str, Option("--name", metavar="NAME", help="What to call the network.")] = "capacity",
+    buildings: Annotated[int, Option(metavar="N", help="The size of the databank.")] = 10_000,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same databank and network.")] = 0,
+    opensees_checks: Annotated[
+        int, Option(metavar="N", help="How many of the buildings OpenSees analyses again.")
+    ] = 5,
+    analyse_importance: Annotated[
+        bool, Option(help="Rank the inputs by true analyses as well as by the network.")
+    ] = True,
+    ray: Ray = False,
+) -> None:
+    """Periods and pushover results, from a survey. Its databank takes many minutes."""
+    client = session.connect(ray=ray)
+    result = client.train_capacity(
+        name=name,
+        buildings=buildings,
+        seed=seed,
+        opensees_checks=opensees_checks,
+        analyse_importance=analyse_importance,
+    )
+    session.present(client, result)
+
+
+@command(app)
 def predict(
     session: Session,
     network: Network,
     model: ModelFile,
     reading: Reading,
     analysing: Analysing,
-    records: Annotated[
-        list[str] | None, Option("--records", metavar="SOURCE...", help="Record files, folders or suites.")
-    ] = None,
+    records: Annotated[list[str] | None, records_option()] = None,
     spectrum: Spectrum = None,
     pga_g: Pga = None,
-    scale: Annotated[
-        str, Option(metavar="F[,F...]", help="Scale factors; the shaking is taken at each.")
-    ] = "1",
+    scale: Scales = "1",
     verify: Annotated[bool, Option("--verify", help="Run the true time histories too, and compare.")] = False,
 ) -> None:
     """A building's peaks from the response network, under records or a spectrum.
 
-    Example: quakeward surrogate predict response building.toml --spectrum ec8:ag=0.25,ground=C
+    The capacity network takes surveys, with `quakeward assess --network`.
+
+    \b
+    Example:
+      quakeward surrogate predict response building.toml --spectrum ec8:ag=0.25,ground=C
     """
     scales, client = numbers(scale, "--scale"), session.connect(ray=analysing.ray)
+    if network.partition("@")[0] == "capacity" and client.network(network).predicts == "capacity":
+        raise InputError(
+            "the capacity network takes surveys", f"Run `quakeward assess SURVEY --network {network}`."
+        )
     result = client.predict_response(
         model,
         reading.read(client, records) if records else None,
@@ -97,8 +124,7 @@ def predict(
     session.present(client, result)
 
 
-@app.command("list")
-@command
+@command(app, "list")
 def list_networks(session: Session) -> None:
     """The trained networks, and their versions."""
     from quakeward.report.networks import networks_table
@@ -110,8 +136,7 @@ def list_networks(session: Session) -> None:
     session.finish({"networks": [card.model_dump(mode="json") for card in cards]}, [summary])
 
 
-@app.command()
-@command
+@command(app)
 def show(session: Session, network: Network) -> None:
     """A network's card: its data, split, scores and valid ranges."""
     from quakeward.report import capacity_network as capacity
@@ -119,24 +144,42 @@ def show(session: Session, network: Network) -> None:
 
     card = session.connect().network(network)
     labels = response_network.LABELS if card.predicts == "response" else capacity.LABELS
-    summary = (
+    summary: list[str | Table] = [
         card.reference,
         *card.data,
         *card.split,
-        *networks.captioned(networks.score_tables(card.scores, labels)),
-    )
+        *networks.score_tables(card.scores, labels),
+    ]
     session.finish({"card": card.model_dump(mode="json")}, summary, lambda: networks.card_page(card, labels))
 
 
-@app.command()
-@command
+@command(app)
 def remove(session: Session, network: Network) -> None:
     """Remove one version of a network, or with a bare name, all of them."""
     session.connect().remove_network(network)
     session.finish({"removed": [network]}, [f"Removed {network}."])
 
 
-def _trained(session: Session, client: "Client", result: "ResponseTrainingResult") -> None:
+def _present_capacity_training(session: Session, client: "Client", result: "CapacityTrainingResult") -> None:
+    from quakeward.report import capacity_network as report
+    from quakeward.report.networks import score_tables
+
+    card = result.card
+    scores = score_tables([score for score in card.scores if score.test == "cross_validation"], report.LABELS)
+    session.finish(
+        card.model_dump(mode="json", exclude={"parity"}),
+        [
+            f"Trained {card.reference}.",
+            *card.data,
+            *scores,
+            *report.summary(card),
+            report.importance_table(card),
+        ],
+        lambda: report.training_page(card),
+    )
+
+
+def _present_response_training(session: Session, client: "Client", result: "ResponseTrainingResult") -> None:
     from quakeward.report.response_network import training_page, training_summary
 
     session.finish(
@@ -144,7 +187,7 @@ def _trained(session: Session, client: "Client", result: "ResponseTrainingResult
     )
 
 
-def _predicted(session: Session, client: "Client", result: "ResponsePrediction") -> None:
+def _present_prediction(session: Session, client: "Client", result: "ResponsePrediction") -> None:
     from quakeward.report.response_network import prediction_page, prediction_summary
 
     session.finish(
@@ -152,4 +195,8 @@ def _predicted(session: Session, client: "Client", result: "ResponsePrediction")
     )
 
 
-PRESENTERS: Presenters = {"ResponseTrainingResult": _trained, "ResponsePrediction": _predicted}
+PRESENTERS: Presenters = {
+    "CapacityTrainingResult": _present_capacity_training,
+    "ResponseTrainingResult": _present_response_training,
+    "ResponsePrediction": _present_prediction,
+}

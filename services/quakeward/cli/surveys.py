@@ -1,81 +1,90 @@
-"""Presents surveyed buildings' results."""
+"""The command `assess`."""
 
-import re
-from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
-from quakeward.cli.session import Session
-from quakeward.client.capacity_network import request_of
-from quakeward.client.client import Client
-from quakeward.core.api.capacity_network import CapacityPrediction
-from quakeward.core.api.surveys import SurveyAnalysisResult
-from quakeward.core.errors import InputError, QuakewardError
-from quakeward.core.models.writing import to_toml
-from quakeward.core.surveys import Survey
-from quakeward.core.surveys.generator import frame_of
-from quakeward.core.surveys.results import SurveyResults
-from quakeward.report.page import Table
-from quakeward.report.surveys import Assessment, assessment_page
+from typer import Argument, Option, Typer
 
-_MOST_SHOWN = 25
+from quakeward.cli.command import command
+from quakeward.cli.options import Decimal, Engine, Ray, Sheet, Timeout
+from quakeward.cli.pushover_options import Spectrum
+from quakeward.cli.session import Presenters, Session
+from quakeward.core.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from quakeward.client.client import Client
+
+app = Typer()
 
 
-def present(
+@command(app)
+def assess(
     session: Session,
-    client: Client,
-    result: SurveyAnalysisResult | CapacityPrediction,
-    *,
-    models: bool = False,
+    files: Annotated[
+        list[Path],
+        Argument(metavar="SURVEY...", help="Surveys in TOML or JSON, or tables with one building a row."),
+    ],
+    network: Annotated[
+        str | None, Option(metavar="NAME", help="Predict with this capacity network instead of analysing.")
+    ] = None,
+    verify: Annotated[bool, Option("--verify", help="Run the true analyses beside the network.")] = False,
+    spectrum: Spectrum = None,
+    models: Annotated[
+        bool, Option("--models", help="Write each building's frame to --out as a model file.")
+    ] = False,
+    engine: Engine = None,
+    timeout_s: Timeout = 600.0,
+    ray: Ray = False,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
-    request = request_of(client, result)
-    analysis, network = (
-        (result.verified, result.network) if isinstance(result, CapacityPrediction) else (result, "")
-    )
-    if not request.surveys:
-        session.finish(result.model_dump(mode="json"), [f"The predictions are in {result.results_table}."])
-        return
-    reasons = (*analysis.gravity_failures, *analysis.refusals) if analysis else ()
-    found = Assessment(
-        request.surveys,
-        SurveyResults(client.survey_results(result)),
-        request.spectrum,
-        network,
-        SurveyResults(client.survey_results(analysis)) if analysis and network else None,
-        analysis.engine if analysis else "",
-        {each.model_index: each.reason for each in reasons},
-    )
-    if not network and analysis and len(analysis.refusals) == len(request.surveys):
-        error = QuakewardError if analysis.outcomes.failed else InputError
-        raise error(f"no building could be analysed. {found.names[0]}: {found.reasons[0]}")
+    """Capacities of surveyed concrete frames. For a model file, use `pushover` or `fragility`.
 
-    count = len(request.surveys)
-    summary: list[str | Table] = [
-        *found.summary(),
-        found.detail(0) if count == 1 else found.overview(_MOST_SHOWN),
-    ]
-    if count > _MOST_SHOWN:
-        summary.append(f"These are the first {_MOST_SHOWN}. --out or --json gives them all.")
-    summary += [f"{found.names[row]}: {why}" for row, why in sorted(found.reasons.items())[:5]]
-    files = _model_files(session, request.surveys) if models else {}
-    fields = result.model_dump(mode="json", exclude={"verified", "gravity_failures", "refusals"})
-    buildings = [
-        entry | {"parameters": own} for entry, own in zip(found.buildings, found.parameters, strict=True)
-    ]
-    session.finish(
-        {"buildings": buildings, **fields},
-        summary,
-        lambda: assessment_page(found, result.assumptions, result.provenance, files),
-    )
+    \b
+    Example:
+      quakeward assess street.csv --spectrum ec8:ag=0.15,ground=C
+    """
+    from quakeward.cli.survey_results import present
+    from quakeward.core.api.analysis import AnalysisOptions
+    from quakeward.core.schema import parse
+    from quakeward.core.surveys import Survey
+    from quakeward.core.surveys.files import load_surveys
 
-
-def _model_files(session: Session, surveys: Sequence[Survey]) -> dict[str, Callable[[], bytes]]:
-    """Named for their buildings. The ending keeps them from replacing a survey's own file."""
-    files: dict[str, Callable[[], bytes]] = {}
-    for number, survey in enumerate(surveys, 1):
-        stem = re.sub(r"[^a-z0-9]+", "-", survey.name.lower()).strip("-")[:80] or "building"
-        while f"{stem}.frame.toml" in files:
-            stem += f"-{number}"
+    if verify and network is None:
+        raise InputError("there is no prediction to verify", "Add --network NAME.", place="--verify")
+    if engine and network is not None and not verify:
+        raise InputError("a network needs no engine", "Add --verify, or leave it out.", place="--engine")
+    if models and not session.options.out:
+        raise InputError("the model files have nowhere to go", "Add --out DIR.", place="--models")
+    surveys, problems = list[Survey](), list[Problem]()
+    for file in files:
         try:
-            files[f"{stem}.frame.toml"] = to_toml(frame_of(survey), ["Generated from a survey."]).encode
+            surveys += load_surveys(file, decimal=decimal, sheet=sheet)
         except InputError as error:
-            session.warn(f"{survey.name} has no model file: {error}")
-    return files
+            problems += error.problems
+    if problems:
+        raise InputError.of(problems)
+    options, client = (
+        parse(AnalysisOptions, {"engine": engine, "timeout_s": timeout_s}),
+        session.connect(ray=ray),
+    )
+    result = (
+        client.analyse_surveys(surveys, spectrum=spectrum, options=options)
+        if network is None
+        else client.predict_capacity(
+            surveys, network=network, spectrum=spectrum, verify=verify, options=options
+        )
+    )
+    present(session, client, result, models=models)
+
+
+def _present(session: Session, client: "Client", result: Any) -> None:
+    from quakeward.cli.survey_results import present
+
+    present(session, client, result)
+
+
+PRESENTERS: Presenters = {
+    "SurveyAnalysisResult": _present,
+    "CapacityPrediction": _present,
+}

@@ -2,14 +2,15 @@
 
 import re
 import sys
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
-from rich.table import Table as Grid
 from rich.text import Text
+
+from quakeward.cli.columns import lay_out
 
 if TYPE_CHECKING:
     from quakeward.core.api.jobs import JobStatus
@@ -18,9 +19,23 @@ if TYPE_CHECKING:
 _PIPE_WIDTH = 400
 
 
-def _plain(text: str, style: str = "") -> Text:
-    """A user's text, with nothing in it that a terminal or Rich would act on."""
-    return Text(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", text), style)
+def _plain(text: str) -> str:
+    """A user's text, with nothing in it that a terminal would act on."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
+
+
+def _say(console: Console, text: str, lead: str = "", style: str = "") -> None:
+    """Wrapped between words for a person, and on one line for a program. A path stays whole."""
+    line = lead + _plain(text)
+    if console.is_terminal:
+        line = textwrap.fill(
+            line,
+            console.width,
+            subsequent_indent="  " * bool(lead),
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+    console.print(Text.assemble((lead, style), line[len(lead) :]), soft_wrap=True)
 
 
 class Terminal:
@@ -29,15 +44,16 @@ class Terminal:
         self._err = Console(stderr=True, highlight=False)
         self._bar: tuple[Progress, TaskID] | None = None
         self._stage = ""
+        self._logged: set[str] = set()
 
     def progress(self, status: "JobStatus") -> None:
         if status.state not in ("queued", "running"):
             self.end_progress()
         elif self._err.is_terminal:
-            self._move_bar(status.stage or "Waiting", status.done, status.total)
-        elif status.stage and status.stage != self._stage:
-            self._stage = status.stage
-            self._err.print(_plain(f"{status.stage}..."))
+            self._move_bar(_plain(status.stage) or "Waiting", status.done, status.total)
+        elif status.stage and status.stage not in self._logged:
+            self._logged.add(status.stage)
+            _say(self._err, f"{status.stage}...")
 
     def end_progress(self) -> None:
         if self._bar:
@@ -45,30 +61,32 @@ class Terminal:
             self._bar = None
 
     def warn(self, text: str) -> None:
-        self._err.print(Text("warning: ", "yellow") + _plain(text), soft_wrap=True)
+        _say(self._err, text, "warning: ", "yellow")
 
     def error(self, text: str) -> None:
-        self._err.print(Text("error: ", "bold red") + _plain(text), soft_wrap=True)
+        _say(self._err, text, "error: ", "bold red")
 
     def show(self, summary: "Sequence[str | Table]") -> None:
+        after_table = False
         for part in summary:
+            if after_table or not isinstance(part, str):
+                self._out.print()
             if isinstance(part, str):
-                self._out.print(_plain(part), soft_wrap=True)
-                continue
-            grid = Grid(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-            rows = part.shown()
-            for index, column in enumerate(part.columns):
-                # Headings wrap before a name is broken.
-                widest = max((len(row[index]) for row in rows), default=0)
-                grid.add_column(
-                    _plain(column.label),
-                    justify="right" if column.format else "left",
-                    overflow="fold",
-                    min_width=min(widest, 32),
-                )
-            for row in rows:
-                grid.add_row(*map(_plain, row))
-            self._out.print(grid)
+                _say(self._out, part)
+            else:
+                self._show_table(part)
+            after_table = not isinstance(part, str)
+
+    def _show_table(self, table: "Table") -> None:
+        if table.caption:
+            _say(self._out, table.caption)
+        parts = lay_out(
+            [_plain(column.label) for column in table.columns],
+            [[_plain(cell) for cell in row] for row in table.shown()],
+            [bool(column.format) for column in table.columns],
+            self._out.width,
+        )
+        self._out.out("\n\n".join("\n".join(lines) for lines in parts))
 
     def _move_bar(self, stage: str, done: int, total: int) -> None:
         if self._bar is None:

@@ -7,9 +7,10 @@ import numpy as np
 
 from quakeward.core.units import Floats
 
-BLUE, GREY = "#1f4e79", "#9aa5b1"
+INK, BLUE, GREY = "#26303b", "#1f4e79", "#9aa5b1"
+SKY, GREEN, AMBER, RED, PLUM = "#2a7fbf", "#2f9e77", "#e69f00", "#d1441c", "#6a1b4d"
 # From mild to severe. They also differ in lightness, for colour-blind readers and grey print.
-_SEVERITY = ("#2a7fbf", "#2f9e77", "#e69f00", "#d1441c", "#6a1b4d")
+_SEVERITY = (SKY, GREEN, AMBER, RED, PLUM)
 _MARKERS = "osD^vP"
 
 
@@ -47,3 +48,7 @@ def log_axis(axis: Any, low: float, high: float) -> None:
 def floor_axis(axes: Any, floors: int, label: str, lowest: float = 0) -> None:
     axes.set_yticks(range(int(np.ceil(lowest)), floors + 1, -(-floors // 12)))
     axes.set_ylabel(label)
+
+
+def from_the_origin(axes: Any) -> None:
+    axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))

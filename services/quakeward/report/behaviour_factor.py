@@ -13,7 +13,7 @@ from quakeward.core.api.behaviour_factor import (
 )
 from quakeward.core.behaviour_factor_files import constants_to_toml
 from quakeward.core.behaviour_formula import behaviour_factor
-from quakeward.report.axes import BLUE, GREY, legend
+from quakeward.report.axes import BLUE, GREY, RED, legend
 from quakeward.report.page import Column, Figure, Page, Section, Table, csv_columns
 
 FORMULA = "q = 1 + p1 · (μ − 1)^p2 · ns^p3 · λ^p4 · α^p5 · Tp^p6 · ξ^p7"
@@ -59,7 +59,7 @@ def prediction_page(result: BehaviourFactorPrediction) -> Page:
             (axes.plot(ductility, q, color=BLUE, linewidth=2)[0], "The formula, for this frame and pulse"),
             (axes.plot(ductility, ductility, "--", color=GREY)[0], "Equal displacements, q = μ"),
         ]
-        axes.plot(result.ductility, result.q, "o", color="#d1441c")
+        axes.plot(result.ductility, result.q, "o", color=RED)
         axes.set(xlabel=_LABELS["ductility"], ylabel=_LABELS["q"], xlim=(0, None), ylim=(0, None))
         legend(axes, entries, "upper left")
 
@@ -197,7 +197,7 @@ def _search_figure(result: BehaviourFactorFitResult) -> Figure:
         *searched, polished = result.best_mse
         entries = [
             (axes.plot(range(1, len(searched) + 1), searched, color=BLUE)[0], "Genetic algorithm"),
-            (axes.axhline(polished, color="#d1441c", linestyle="--", linewidth=1), "After Nelder-Mead"),
+            (axes.axhline(polished, color=RED, linestyle="--", linewidth=1), "After Nelder-Mead"),
         ]
         axes.set(xlabel="Generation", ylabel="Least MSE", ylim=(0, None))
         legend(axes, entries, "upper right")

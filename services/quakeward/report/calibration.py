@@ -6,6 +6,7 @@ from dataclasses import replace
 from quakeward.core.api.calibration import CalibratedParameter, CalibrationResult
 from quakeward.core.models.writing import to_toml
 from quakeward.report import calibration_figures as figures
+from quakeward.report.fragility_figures import before_and_after
 from quakeward.report.model import ENGINES, model_section
 from quakeward.report.page import Column, Page, Section, Table, csv_columns
 
@@ -43,7 +44,8 @@ def calibration_page(result: CalibrationResult) -> Page:
         sections.append(Section("Modes", [text] if macs else [], tables=[_modes(result), *macs]))
         files["modes.csv"] = _modes(result).to_csv
     if result.fragility_before and result.fragility_after:
-        figure = figures.fragility(result.fragility_before, result.fragility_after)
+        caption = "Fragility by incremental dynamic analysis: dashed before calibration, solid after."
+        figure = before_and_after(result.fragility_before, result.fragility_after, caption, {})
         sections.append(Section("Fragility before and after", [], [figure], [_fragility(result)]))
         files["fragility.csv"] = _fragility(result).to_csv
     if result.runs:

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from quakeward.core.api.calibration import CalibrationResult, MatchedSeries
-from quakeward.core.api.fragility import FragilityResult
-from quakeward.report.axes import BLUE, GREY, floor_axis, legend, log_axis, state_styles
+from quakeward.report.axes import BLUE, GREY, RED, floor_axis, legend, log_axis
 from quakeward.report.page import Figure
 
 _STYLES: dict[str, dict[str, Any]] = {
     "target": {"color": GREY, "linewidth": 5},
-    "before": {"color": "#d1441c", "linestyle": "--", "linewidth": 1.5},
+    "before": {"color": RED, "linestyle": "--", "linewidth": 1.5},
     "after": {"color": BLUE, "linewidth": 1.5},
 }
 _MOST_BARS = 12
@@ -112,24 +111,3 @@ def convergence(result: CalibrationResult) -> Figure:
         legend(axes, entries, "best")
 
     return Figure("The course of the search.", draw)
-
-
-def fragility(before: FragilityResult, after: FragilityResult) -> Figure:
-    def draw(axes: Any) -> None:
-        fitted = [c for c in (*before.curves, *after.curves) if c.median and c.total_beta]
-        ends = [(c.median or 0) * np.exp(min(2 * (c.total_beta or 0), 1.2)) for c in fitted]
-        levels, entries = np.linspace(0, max(ends, default=1.0), 400), []
-        for old, new, style in zip(before.curves, after.curves, state_styles(len(after.curves)), strict=True):
-            lines = [
-                axes.plot(levels, [100 * c.probability(g) for g in levels], dash, color=style["color"])[0]
-                for c, dash in ((old, "--"), (new, "-"))
-                if c in fitted
-            ]
-            entries += [(line, new.state) for line in lines[-1:]]
-        axes.set(xlim=(0, levels[-1]), ylim=(-1.5, 101.5), xlabel=f"{after.intensity} (g)")
-        axes.set_ylabel("Probability of reaching the state (%)")
-        legend(axes, entries, "lower right")
-
-    return Figure(
-        "Fragility by incremental dynamic analysis: dashed before calibration, solid after.", draw, wide=True
-    )

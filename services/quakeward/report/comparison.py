@@ -4,24 +4,23 @@ from collections.abc import Callable
 from itertools import cycle
 from typing import Any
 
-import numpy as np
-
 from quakeward.core.api.capacity import ComparedOption, ComparisonResult
 from quakeward.core.models import Frame
-from quakeward.report.axes import legend
+from quakeward.report.axes import AMBER, GREEN, GREY, INK, PLUM, RED, SKY, from_the_origin, legend
 from quakeward.report.fragility import METHODS
+from quakeward.report.fragility_figures import fragility_axes, plot_fragility
 from quakeward.report.frame_drawings import frame_figure
 from quakeward.report.model import outcomes_table
 from quakeward.report.page import Column, Figure, Page, Section, Table, csv_columns
-from quakeward.report.pushover import from_the_origin, plot_curve
+from quakeward.report.pushover import plot_curve
 
-_COLOURS = ("#2a7fbf", "#e69f00", "#2f9e77", "#d1441c", "#6a1b4d")
+_COLOURS = (SKY, AMBER, GREEN, RED, PLUM)
 
 
 def _styled(result: ComparisonResult) -> list[tuple[ComparedOption, dict[str, str]]]:
     others = ({"color": colour, "linestyle": line} for line in cycle(("-", "-.", ":")) for colour in _COLOURS)
     return [
-        (option, next(others) if index else {"color": "#26303b", "linestyle": "--"})
+        (option, next(others) if index else {"color": INK, "linestyle": "--"})
         for index, option in enumerate(result.options)
     ]
 
@@ -55,7 +54,7 @@ def changes_table(result: ComparisonResult) -> Table:
         Column("total_beta", "β", ".2f"),
         Column("median_ratio", "Over as built", ".2f"),
         Column("probability", f"Probability at {result.at_g or 0:g} g", ".1%"),
-        Column("probability_change", "Change (points)", "+.1%"),
+        Column("probability_change", "Change", "+.1%"),
     ]
     rows = [
         (
@@ -85,7 +84,7 @@ def finding(result: ComparisonResult) -> str:
         return f"No option raises the median {result.intensity} at which {result.ranked_by} is reached."
     before, after = result.options[0].changes[state], best.changes[state]
     return (
-        f"{best.name} ranks first: it takes {after.median_ratio:.2f} times the shaking to reach "
+        f"Rank 1 is {best.name}, which takes {after.median_ratio:.2f} times the shaking to reach "
         f"{result.ranked_by}. "
         f"At {result.intensity} = {result.at_g:g} g, the chance of reaching it goes from "
         f"{before.probability:.0%} to "
@@ -112,18 +111,10 @@ def _state_figure(result: ComparisonResult, state: int) -> Figure:
             for option, style in _styled(result)
             if option.curves[state].median
         ]
-        levels = np.linspace(
-            0, max((c.median or 0) * np.exp(min(2 * (c.total_beta or 0), 1.2)) for _, c, _ in fitted), 300
-        )
-        entries = [
-            (axes.plot(levels, [100 * c.probability(g) for g in levels], linewidth=2, **style)[0], name)
-            for name, c, style in fitted
-        ]
+        levels = fragility_axes(axes, result.options[0].fragility, [curve for _, curve, _ in fitted])
+        entries = [(plot_fragility(axes, curve, levels, **style), name) for name, curve, style in fitted]
         if result.at_g and result.at_g < levels[-1]:
-            axes.axvline(result.at_g, color="#8b96a3", linewidth=0.8)
-        axes.set(
-            xlim=(0, levels[-1]), ylim=(0, 101), xlabel=f"{result.intensity} (g)", ylabel="Probability (%)"
-        )
+            axes.axvline(result.at_g, color=GREY, linewidth=0.8)
         legend(
             axes,
             [(line, name if len(name) < 27 else f"…{name[-25:]}") for line, name in entries],

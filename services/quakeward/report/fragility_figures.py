@@ -1,12 +1,12 @@
 """Figures of fragility curves, and of the analyses behind them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from quakeward.core.api.assessment import CapacitySpectrum
-from quakeward.core.api.fragility import FragilityResult
+from quakeward.core.api.fragility import FragilityCurve, FragilityResult
 from quakeward.core.run_table import RunTable
 from quakeward.core.runs import COLLAPSED, OK
 from quakeward.core.units import Floats
@@ -16,15 +16,49 @@ from quakeward.report.page import Figure
 _MOST_POINTS, _MOST_LINES = 2000, 200
 
 
+def fragility_axes(
+    axes: Any, result: FragilityResult, curves: Iterable[FragilityCurve], otherwise: float = 1.0
+) -> Floats:
+    """Sets up axes that hold these curves, in the intensity of `result`. Returns the levels to draw at."""
+    ends = [
+        c.median * np.exp(min(2.4 * c.total_beta, 1.5) + 0.05) for c in curves if c.median and c.total_beta
+    ]
+    levels = np.linspace(0, max(ends, default=otherwise), 400)
+    axes.set(xlim=(0, levels[-1]), ylim=(-1.5, 101.5), xlabel=f"{result.intensity} ({result.unit})")
+    axes.set_ylabel("Probability of reaching the state (%)")
+    return levels
+
+
+def plot_fragility(axes: Any, curve: FragilityCurve, levels: Floats, **style: Any) -> Any:
+    return axes.plot(levels, [100 * curve.probability(g) for g in levels], **{"linewidth": 2, **style})[0]
+
+
+def before_and_after(
+    before: FragilityResult, after: FragilityResult, caption: str, notes: Mapping[str, str]
+) -> Figure:
+    """`notes` go beside the states' names in the legend."""
+
+    def draw(axes: Any) -> None:
+        levels, entries = fragility_axes(axes, after, (*before.curves, *after.curves)), []
+        for old, new, style in zip(before.curves, after.curves, state_styles(len(after.curves)), strict=True):
+            colour = style["color"]
+            lines = [
+                plot_fragility(axes, curve, levels, color=colour, linestyle=dash, linewidth=width)
+                for curve, dash, width in ((old, "--", 1.2), (new, "-", 2))
+                if curve.median and curve.total_beta
+            ]
+            if len(lines) == 2:
+                axes.plot([old.median, new.median], [50, 50], "o-", color=colour, markersize=4, linewidth=1)
+            entries += [(line, new.state[:25] + notes.get(new.state, "")) for line in lines[-1:]]
+        legend(axes, entries, "lower right")
+
+    return Figure(caption, draw, wide=True)
+
+
 def curves_figure(result: FragilityResult) -> Figure:
     def draw(axes: Any) -> None:
-        ends = [
-            c.median * np.exp(min(2.4 * c.total_beta, 1.5) + 0.05)
-            for c in result.curves
-            if c.median and c.total_beta
-        ]
-        ends += [max(c.observed.intensities, default=1.0) for c in result.curves if not ends]
-        levels, entries = np.linspace(0, max(ends), 400), []
+        highest_seen = max(max(c.observed.intensities, default=1.0) for c in result.curves)
+        levels, entries = fragility_axes(axes, result, result.curves, highest_seen), []
         for curve, style in zip(result.curves, state_styles(len(result.curves)), strict=True):
             seen = curve.observed
             handle = axes.plot(
@@ -36,18 +70,10 @@ def curves_figure(result: FragilityResult) -> Figure:
                 **style,
             )[0]
             if curve.median:
-                handle = axes.plot(
-                    levels, [100 * curve.probability(g) for g in levels], color=style["color"], linewidth=2
-                )[0]
+                handle = plot_fragility(axes, curve, levels, color=style["color"])
             if curve.median and curve.modelling_beta:
                 alone = curve.model_copy(update={"total_beta": curve.beta})
-                axes.plot(
-                    levels,
-                    [100 * alone.probability(g) for g in levels],
-                    "--",
-                    color=style["color"],
-                    linewidth=1,
-                )
+                plot_fragility(axes, alone, levels, color=style["color"], linestyle="--", linewidth=1)
             if band := curve.band:
                 low, high = 100 * np.array([band.low, band.high])
                 axes.fill_between(band.intensities, low, high, color=style["color"], alpha=0.16, linewidth=0)
@@ -57,8 +83,6 @@ def curves_figure(result: FragilityResult) -> Figure:
                 else "no curve"
             )
             entries.append((handle, f"{curve.state[:25]}: {fitted}"))
-        axes.set(xlim=(0, levels[-1]), ylim=(-1.5, 101.5), xlabel=f"{result.intensity} ({result.unit})")
-        axes.set_ylabel("Probability of reaching the state (%)")
         legend(axes, entries, "lower right")
 
     caption = "Fragility curves."

@@ -10,28 +10,29 @@ from quakeward.core.models.frame import Frame
 from quakeward.core.models.frame.geometry import Geometry, Member, geometry
 from quakeward.core.modes import Mode
 from quakeward.core.units import Floats
-from quakeward.report.axes import BLUE, GREY, many_lines
+from quakeward.report.axes import AMBER, BLUE, GREEN, GREY, INK, PLUM, RED, SKY, many_lines
 from quakeward.report.page import Figure
 
 # Where a metre along y lands on the page.
 _DEPTH = np.array([0.42, 0.26])
+_MOST_NAMED_LINES = 7
 _ROLES: dict[str, dict[str, Any]] = {
     "beam": {"color": "#7d8996", "linewidth": 1.1},
-    "column": {"color": "#26303b", "linewidth": 1.6},
-    "wrapped column": {"color": "#2f9e77", "linewidth": 3},
-    "link": {"color": "#d1441c", "linewidth": 3.5},
-    "brace": {"color": "#2a7fbf", "linewidth": 1.6},
-    "BRB": {"color": "#2a7fbf", "linewidth": 2.4},
-    "damper": {"color": "#e69f00", "linewidth": 2, "linestyle": "--"},
-    "wall": {"color": "#6a1b4d", "linewidth": 1.6},
+    "column": {"color": INK, "linewidth": 1.6},
+    "wrapped column": {"color": GREEN, "linewidth": 3},
+    "link": {"color": RED, "linewidth": 3.5},
+    "brace": {"color": SKY, "linewidth": 1.6},
+    "BRB": {"color": SKY, "linewidth": 2.4},
+    "damper": {"color": AMBER, "linewidth": 2, "linestyle": "--"},
+    "wall": {"color": PLUM, "linewidth": 1.6},
 }
 # From the mildest. A hinge is drawn in the worst that it has reached.
 LEVELS = {
-    "yield": ("yielded", "#9aa5b1", "o"),
-    "dl": ("DL", "#2a7fbf", "o"),
-    "sd": ("SD", "#e69f00", "s"),
-    "nc": ("NC", "#d1441c", "D"),
-    "buckling": ("buckled", "#6a1b4d", "^"),
+    "yield": ("yielded", GREY, "o"),
+    "dl": ("DL", SKY, "o"),
+    "sd": ("SD", AMBER, "s"),
+    "nc": ("NC", RED, "D"),
+    "buckling": ("buckled", PLUM, "^"),
     "shear_failure": ("shear failure", "black", "X"),
 }
 
@@ -48,9 +49,7 @@ def _lines(axes: Any, ends: Any, **style: Any) -> Any:
 
 def _finish(axes: Any, layout: Geometry, entries: Sequence[tuple[Any, str]] = ()) -> None:
     feet = _on_page([node.at for node in layout.nodes if node.floor == 0])
-    axes.plot(
-        feet[:, 0], feet[:, 1], linestyle="", marker="_", markersize=11, markeredgewidth=2, color="#26303b"
-    )
+    axes.plot(feet[:, 0], feet[:, 1], linestyle="", marker="_", markersize=11, markeredgewidth=2, color=INK)
     axes.set_aspect("equal")
     axes.set_axis_off()
     axes.set_position((0.02, 0.11, 0.96, 0.87))
@@ -69,20 +68,26 @@ def _kind(member: Member) -> str:
     return "wrapped column" if member.wrap else "BRB" if member.role == "brb" else member.role
 
 
+def _strokes(member: Member) -> list[Any]:
+    """A damper is held as its bay's diagonal, and drawn on the chevron that the schedule sizes."""
+    if member.role != "damper":
+        return [(member.start, member.end)]
+    (x0, y0, foot), (x1, y1, top) = member.start, member.end
+    apex = (x0 + x1) / 2, (y0 + y1) / 2, top
+    return [((x0, y0, foot), apex), ((x1, y1, foot), apex)]
+
+
 def frame_figure(frame: Frame) -> Figure:
     layout = geometry(frame)
 
     def draw(axes: Any) -> None:
         entries = []
         for kind, style in _ROLES.items():
-            if ends := [(m.start, m.end) for m in layout.members if _kind(m) == kind]:
+            if ends := [line for m in layout.members if _kind(m) == kind for line in _strokes(m)]:
                 entries.append((_lines(axes, ends, **style), kind))
         for wall in (m for m in layout.members if m.role == "wall" and m.bay):
-            half = (
-                getattr(wall.section, "depth_m", 0.0)
-                / 2
-                * np.eye(3)[int(bool(wall.bay and wall.bay.direction == "y"))]
-            )
+            along = np.eye(3)[1 if wall.bay and wall.bay.direction == "y" else 0]
+            half = along * getattr(wall.section, "depth_m", 0.0) / 2
             corners = _on_page([wall.start - half, wall.start + half, wall.end + half, wall.end - half])
             axes.fill(corners[:, 0], corners[:, 1], color=_ROLES["wall"]["color"], alpha=0.2, linewidth=0)
         for label, point in _labels(layout):
@@ -99,6 +104,7 @@ def frame_figure(frame: Frame) -> Figure:
 def _labels(layout: Geometry) -> list[tuple[str, tuple[float, float, float]]]:
     x, y = np.array(layout.x_m), np.array(layout.y_m)
     along = [(f"{span:g}", (at, 0.0, 0.0)) for span, at in zip(np.diff(x), (x[1:] + x[:-1]) / 2, strict=True)]
+    along += [(f"x{line}", (at, 0.0, 0.0)) for line, at in enumerate(x, 1)] * (len(x) <= _MOST_NAMED_LINES)
     side = x[-1] * 1.03
     return along + [
         (f"{span:g}", (side, at, 0.0)) for span, at in zip(np.diff(y), (y[1:] + y[:-1]) / 2, strict=True)
@@ -112,7 +118,7 @@ def mode_figure(frame: Frame, mode: Mode, number: int) -> Figure:
         move = np.zeros_like(at)
         move[:, 0], move[:, 1] = mode.node_shape_x or 0.0, mode.node_shape_y or 0.0
         moved = at + move * 0.14 * layout.z_m[-1] / np.abs(move).max()
-        nodes = np.array([member.nodes for member in layout.members])
+        nodes = np.array([member.nodes for member in layout.members if member.role != "damper"])
         _lines(axes, at[nodes], color="#d5dbe2", linewidth=0.9)
         _lines(axes, moved[nodes], color=BLUE, linewidth=1.4)
         _finish(axes, layout)
@@ -130,7 +136,7 @@ def hinges_figure(frame: Frame, events: Sequence[HingeEvent], roof_m: float, mom
         for event in (event for event in events if event.roof_m <= roof_m * (1 + 1e-9)):
             key = event.member, event.end
             worst[key] = max(worst.get(key, 0), list(LEVELS).index(event.level))
-        _lines(axes, [(m.start, m.end) for m in layout.members], color=GREY, linewidth=1)
+        _lines(axes, [line for m in layout.members for line in _strokes(m)], color=GREY, linewidth=1)
         entries = []
         for index, (label, colour, marker) in enumerate(LEVELS.values()):
             if spots := [

@@ -70,3 +70,7 @@ def outcomes_table(outcomes: Outcomes) -> Table:
         Column(key, key.replace("_", " ").capitalize().replace("Ok", "Stood"), ",d") for key, _ in outcomes
     ]
     return Table(columns, [[count for _, count in outcomes]], "How the time histories ended.")
+
+
+def outcomes_line(outcomes: Outcomes) -> str:
+    return "Runs: " + ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in outcomes) + "."

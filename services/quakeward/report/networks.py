@@ -44,11 +44,6 @@ def score_tables(scores: Sequence[Score], labels: Mapping[str, str]) -> list[Tab
     return tables
 
 
-def captioned(tables: Sequence[Table]) -> list[str | Table]:
-    """For the terminal, which shows no captions."""
-    return [part for table in tables for part in (f"{table.caption.rstrip('.')}:", table)]
-
-
 def parity_figures(parity: Parity, label: str) -> list[Figure]:
     """Predicted against true values, and a histogram of the errors."""
     true, predicted = np.array(parity.actual), np.array(parity.predicted)

@@ -11,7 +11,7 @@ from quakeward.core.design_spectra import TableSpectrum, describe
 from quakeward.core.models import Frame
 from quakeward.core.units import GRAVITY
 from quakeward.report.analyses import analysis_page
-from quakeward.report.axes import BLUE, GREY, floor_axis, legend
+from quakeward.report.axes import BLUE, GREEN, GREY, INK, RED, floor_axis, from_the_origin, legend
 from quakeward.report.frame_drawings import LEVELS, hinges_figure
 from quakeward.report.model import model_section
 from quakeward.report.page import Column, Figure, Page, Section, Table, csv_columns
@@ -72,21 +72,17 @@ def plot_curve(axes: Any, curve: CapacityCurve, **style: Any) -> Any:
     return axes.plot(curve.roof_m, curve.base_shear_kn, **{"color": BLUE, "linewidth": 2, **style})[0]
 
 
-def from_the_origin(axes: Any) -> None:
-    axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
-
-
 def _curve_figure(result: PushoverResult) -> Figure:
     def draw(axes: Any) -> None:
         lines = result.idealisation
         corners = (0, lines.yield_roof_m, lines.peak_roof_m), (0, lines.yield_shear_kn, lines.peak_shear_kn)
         entries = [(plot_curve(axes, result.curve), "Pushover")]
-        entries.append((axes.plot(*corners, "--", color="#26303b", linewidth=1)[0], "Bilinear"))
+        entries.append((axes.plot(*corners, "--", color=INK, linewidth=1)[0], "Bilinear"))
         for point in result.performance:
             label, colour, marker = LEVELS[point.level]
             entries.append((axes.plot(point.roof_m, point.base_shear_kn, marker, color=colour)[0], label))
         if result.target:
-            entries.append((axes.axvline(result.target.roof_m, color="#2f9e77"), "N2 target"))
+            entries.append((axes.axvline(result.target.roof_m, color=GREEN), "N2 target"))
         from_the_origin(axes)
         legend(axes, entries, "best")
 
@@ -112,15 +108,13 @@ def _demand_figure(result: PushoverResult, target: TargetDisplacement) -> Figure
             (axes.plot(capacity.sd_m, capacity.sa_g, color=BLUE, linewidth=2)[0], "Capacity"),
             (
                 axes.plot(
-                    (0, yield_sd, plastic), (0, *[target.yield_sa_g] * 2), "--", color="#26303b", linewidth=1
+                    (0, yield_sd, plastic), (0, *[target.yield_sa_g] * 2), "--", color=INK, linewidth=1
                 )[0],
                 f"Equivalent, {target.period_s:.3g} s",
             ),
-            (axes.axvline(target.sd_m, color="#2f9e77"), "N2 target"),
+            (axes.axvline(target.sd_m, color=GREEN), "N2 target"),
         ]
-        axes.plot(
-            (0, target.elastic_sa_g * per_g), (0, target.elastic_sa_g), ":", color="#26303b", linewidth=1
-        )
+        axes.plot((0, target.elastic_sa_g * per_g), (0, target.elastic_sa_g), ":", color=INK, linewidth=1)
         axes.set(
             xlabel="Spectral displacement (m)",
             ylabel="Spectral acceleration (g)",
@@ -199,9 +193,7 @@ def pushover_page(result: PushoverResult) -> Page:
 def reduction_page(result: ReductionResult, file: str, text: str) -> Page:
     def draw(axes: Any) -> None:
         entries = [(plot_curve(axes, result.curve), "Full model")]
-        entries.append(
-            (plot_curve(axes, result.reduced_curve, color="#d1441c", linestyle="--"), "Reduced model")
-        )
+        entries.append((plot_curve(axes, result.reduced_curve, color=RED, linestyle="--"), "Reduced model"))
         from_the_origin(axes)
         legend(axes, entries, "best")
 

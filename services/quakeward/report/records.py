@@ -13,11 +13,10 @@ from quakeward.core.integration import displacement, velocity
 from quakeward.core.motion import Motion
 from quakeward.core.pairs import listed
 from quakeward.core.units import Floats
-from quakeward.report.axes import BLUE, legend, log_axis, state_styles
+from quakeward.report.axes import AMBER, BLUE, GREEN, PLUM, RED, legend, log_axis, state_styles
 from quakeward.report.page import Column, Figure, Page, Section, Table
 from quakeward.report.spectra import (
     ORIGIN,
-    RED,
     SOURCE_COLUMNS,
     VERTICAL,
     known_columns,
@@ -29,7 +28,7 @@ MOST_DRAWN = 6
 
 _MOST_DRAWN_POINTS = 2400
 _MOST_IN_FULL = 3
-_COLOURS = (BLUE, "#e69f00", "#2f9e77", RED, "#6a1b4d", "#56a8dd")
+_COLOURS = (BLUE, AMBER, GREEN, RED, PLUM, "#56a8dd")
 _PULSE = Column("pulse_period_s", "Pulse period (s)", ".2f")
 _MEASURES = (
     Column("pgv_m_per_s", "PGV (m/s)", "#.3g"),

@@ -13,10 +13,11 @@ from markupsafe import Markup
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure as Canvas
 
+from quakeward.report.axes import GREY, INK
 from quakeward.report.page import Figure, Page
 
 _ROWS_ON_A_PAGE = 500
-_INK, _RULE = "#26303b", "#e3e7ec"
+_RULE = "#e3e7ec"
 _STYLE: Any = {
     **{
         key: value
@@ -30,17 +31,17 @@ _STYLE: Any = {
     "font.size": 9.5,
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana"],
-    "text.color": _INK,
-    "axes.labelcolor": _INK,
-    "axes.edgecolor": "#8b96a3",
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": GREY,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
     "grid.color": _RULE,
-    "xtick.color": _INK,
-    "ytick.color": _INK,
+    "xtick.color": INK,
+    "ytick.color": INK,
     "legend.framealpha": 0.9,
     "legend.edgecolor": _RULE,
     "legend.fontsize": 9,

@@ -9,7 +9,7 @@ from quakeward.core.api.networks import NetworkCard, Parity
 from quakeward.core.api.response_network import PredictedRun, ResponsePrediction
 from quakeward.report.axes import BLUE, legend, state_styles
 from quakeward.report.model import model_section
-from quakeward.report.networks import captioned, card_page, parity_figures, score_tables
+from quakeward.report.networks import card_page, parity_figures, score_tables
 from quakeward.report.page import Column, Figure, Page, Section, Table, csv_columns
 
 LABELS = {
@@ -42,7 +42,7 @@ def training_summary(card: NetworkCard) -> list[str | Table]:
     scores = [s for s in card.scores if s.output == "displacement_m" and s.measure in shown]
     return [
         f"Trained {card.reference} on {card.analyses:,} analyses.",
-        *captioned(score_tables(scores, LABELS)),
+        *score_tables(scores, LABELS),
     ]
 
 
@@ -57,7 +57,7 @@ def training_page(card: NetworkCard) -> Page:
 
 def prediction_summary(result: ResponsePrediction) -> list[str | Table]:
     checked = [_verification_table(result.runs)] if result.runs[0].verified else []
-    return [f"Predicted by {result.network}.", _runs_table(result.runs), *captioned(checked)]
+    return [f"Predicted by {result.network}.", _runs_table(result.runs), *checked]
 
 
 def prediction_page(result: ResponsePrediction) -> Page:

@@ -178,7 +178,7 @@ def _size(value: float) -> str:
 
 
 def _listed(sizes: Sequence[float]) -> str:
-    return ", ".join(map(_size, sizes))
+    return " / ".join(map(_size, sizes))  # commas would read as decimal marks
 
 
 def _sizes(result: RetrofitResult, layout: DamperLayout) -> tuple[float, ...]:

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from quakeward.core.api.retrofit import SIZE_UNITS, DemandChange, MarginCurve, MedianDemands, RetrofitResult
-from quakeward.report.axes import BLUE, GREY, floor_axis, legend, state_styles
+from quakeward.report.axes import AMBER, BLUE, GREY, RED, floor_axis, legend, state_styles
+from quakeward.report.fragility_figures import before_and_after
 from quakeward.report.page import Figure
 
 _BEFORE = {"color": GREY, "linestyle": "--", "marker": "o", "markersize": 4}
 _AFTER = {"color": BLUE, "marker": "s", "markersize": 4}
-_LIMIT = {"color": "#d1441c", "linestyle": ":"}
+_LIMIT = {"color": RED, "linestyle": ":"}
 
 
 def _styles(result: RetrofitResult) -> dict[str, dict[str, str]]:
@@ -20,29 +21,9 @@ def _styles(result: RetrofitResult) -> dict[str, dict[str, str]]:
 
 
 def fragility_figure(result: RetrofitResult) -> Figure:
-    def draw(axes: Any) -> None:
-        fitted = [c for c in (*result.before.curves, *result.after.curves) if c.median and c.total_beta]
-        levels = np.linspace(
-            0, max((c.median or 0) * np.exp(min(2.2 * (c.total_beta or 0), 1.3)) for c in fitted), 300
-        )
-        styles, entries = _styles(result), []
-        for old, new in zip(result.before.curves, result.after.curves, strict=True):
-            colour = styles[old.state]["color"]
-            axes.plot(levels, [100 * old.probability(g) for g in levels], "--", color=colour, linewidth=1.2)
-            if new.median and old.state in result.margins:
-                (line,) = axes.plot(
-                    levels, [100 * new.probability(g) for g in levels], color=colour, linewidth=2
-                )
-                axes.plot(
-                    [old.median, new.median], [50, 50], color=colour, marker="o", markersize=4, linewidth=1
-                )
-                entries.append((line, f"{old.state[:25]}: {result.margins[old.state]:+.1%}"))
-        axes.set(xlim=(0, levels[-1]), ylim=(-1.5, 101.5), xlabel=f"{result.intensity} (g)")
-        axes.set_ylabel("Probability of reaching the state (%)")
-        legend(axes, entries, "lower right")
-
     caption = "Fragility before (dashed) and after (solid). The margin is the move of the median."
-    return Figure(caption, draw, wide=True)
+    margins = {state: f": {margin:+.1%}" for state, margin in result.margins.items()}
+    return before_and_after(result.before, result.after, caption, margins)
 
 
 def _profiles(
@@ -106,7 +87,7 @@ def trade_off_figure(result: RetrofitResult) -> Figure:
             if layouts
         ]
         total = sum(result.damper_yield_kn) + sum(result.damper_viscous_kn_s_per_m)
-        (star,) = axes.plot([total], [least(result.margins)], "*", color="#e69f00", markersize=15)
+        (star,) = axes.plot([total], [least(result.margins)], "*", color=AMBER, markersize=15)
         entries += [(star, "The design"), (axes.axhline(least(targets), **_LIMIT), "Target")]
         axes.set(xlabel=f"Total of all dampers ({SIZE_UNITS[result.damper_kind]})", xlim=(0, None))
         axes.set_ylabel("Least margin of any state (%)" if alike else "Least margin over its target (points)")

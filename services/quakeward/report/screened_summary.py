@@ -46,7 +46,12 @@ def summary(result: ScreeningResult) -> list[str | Table]:
     reaching = Column("reaching", f"With {result.states[at]} damage{' a year' * yearly}", ",.4g")
     parts += [
         Table(
-            [Column("group", totals.column), Column("buildings", "Buildings", ",.0f"), reaching, loss],
+            [
+                Column("group", totals.column.replace("building_class", "Class")),
+                Column("buildings", "Buildings", ",.0f"),
+                reaching,
+                loss,
+            ],
             [
                 (group.group[:_LONGEST_NAME], group.buildings, group.reaching[at], group.loss)
                 for group in (*totals.groups[:_MOST_GROUPS], result.total)

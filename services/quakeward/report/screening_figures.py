@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from quakeward.core.units import Floats
-from quakeward.report.axes import BLUE, GREY, legend
+from quakeward.report.axes import BLUE, GREY, RED, legend
 from quakeward.report.page import Figure
 from quakeward.report.region.measures import Measure
 
-_RED = "#d1441c"
 _MOST_POINTS = 400
 _LONGEST_LABEL = 20
 
@@ -35,7 +34,7 @@ def groups_figure(shares: Sequence[tuple[str, float, float]], column: str, name:
 
     def draw(axes: Any) -> None:
         series = [
-            (f"Expected {name}", _RED, [s[2] for s in shares]),
+            (f"Expected {name}", RED, [s[2] for s in shares]),
             ("Buildings", GREY, [s[1] for s in shares]),
         ]
         _paired_bars(axes, [group for group, _, _ in shares], series, 100, 0.27)
@@ -48,7 +47,7 @@ def retrofit_figure(pairs: Sequence[tuple[str, float, float]], measure: Measure)
     """Each building's name, and its risk before and after."""
 
     def draw(axes: Any) -> None:
-        series = [("As built", _RED, [p[1] for p in pairs]), ("With dampers", BLUE, [p[2] for p in pairs])]
+        series = [("As built", RED, [p[1] for p in pairs]), ("With dampers", BLUE, [p[2] for p in pairs])]
         scale, unit = {"rate": (1000, " (per 1,000 years)"), "share": (100, " (%)"), "money": (1, "")}[
             measure.kind
         ]

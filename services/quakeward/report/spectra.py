@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from quakeward.core.api.records import Record, Spectra
-from quakeward.report.axes import BLUE, legend, log_axis, many_lines
+from quakeward.report.axes import BLUE, RED, legend, log_axis, many_lines
 from quakeward.report.page import Column, Figure, Table
 
 
@@ -17,7 +17,6 @@ class _Stated(Column):
         return "" if value == "" else super().show(value)
 
 
-RED = "#d1441c"
 ORIGIN, VERTICAL = Column("origin", "Origin"), Column("orientation", "Axis")
 SOURCE_COLUMNS = (
     Column("across_name", "With"),

@@ -1,7 +1,7 @@
 """Options for pushovers and for fragility from them."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, ClassVar, Literal
 
 from typer import Option
 
@@ -21,6 +21,8 @@ Pga = Annotated[
 
 @dataclass
 class Pushing:
+    heading: ClassVar[str] = "The pushover"
+
     pattern: Annotated[
         Literal["modal", "mass", "triangular"],
         Option(
@@ -41,39 +43,30 @@ class Pushing:
 
 @dataclass
 class FromCapacity:
+    heading: ClassVar[str] = "The capacity method"
+
     spectrum: Spectrum = None
     damage_states: Annotated[
         Literal["hazus", "silva", "drift", "eurocode8"] | None,
-        Option(
-            help=(
-                "For capacity. Unless given: hazus for a preset, drift for other limit states, "
-                "otherwise silva."
-            )
-        ),
+        Option(help=("Unless given: hazus for a preset, drift for other limit states, otherwise silva.")),
     ] = None
     capacity_beta: Annotated[
         float | None,
-        Option(metavar="BETA", help="For capacity: its term of the dispersion; 0.3 unless given."),
+        Option(metavar="BETA", help="The capacity's term of the dispersion; 0.3 unless given."),
     ] = None
-    total_beta: Annotated[
-        float | None, Option(metavar="BETA", help="For capacity: the whole dispersion.")
-    ] = None
+    total_beta: Annotated[float | None, Option(metavar="BETA", help="The whole dispersion.")] = None
 
 
 @dataclass
 class Exported:
+    heading: ClassVar[str] = "A curve from another program"
+
     participation_factor: Annotated[
         float | None,
-        Option("--participation", metavar="F", help="For an exported curve: roof displacement over Sd."),
+        Option("--participation", metavar="F", help="Roof displacement over Sd."),
     ] = None
     effective_mass_t: Annotated[
         float | None,
-        Option("--effective-mass", metavar="T", help="For an exported curve: the mode's effective mass."),
+        Option("--effective-mass", metavar="TONNES", help="The mode's effective mass."),
     ] = None
-    height_m: Annotated[
-        float | None, Option("--height", metavar="M", help="For an exported curve: the roof's height.")
-    ] = None
-
-
-def is_set(group: Any) -> bool:
-    return bool(group != type(group)())
+    height_m: Annotated[float | None, Option("--height", metavar="M", help="The roof's height, in m.")] = None
