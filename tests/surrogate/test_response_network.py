@@ -218,3 +218,18 @@ def test_the_commands(tmp_path):
     for shaking in (suite, ("--spectrum", EC8)):
         options = "--engine", "surrogate", "--network", "n", "--out", tmp_path
         assert "β, network" in quakeward("fragility", model, *shaking, *options, home=tmp_path)[0]
+
+
+def test_a_retrofit_takes_only_its_margin_curves_from_the_network(client, card, records):
+    keys = {"trade_off": False, "opensees_checks": 0, "generations": 1}
+    suite = sorted(records, key=lambda record: record.points)[:12]
+    analysed = client.retrofit(MODEL, suite, 0.2, **keys)
+    predicted = client.retrofit(MODEL, suite, 0.2, network=card.reference, **keys)
+    for ours, true in zip(predicted.margin_curves, analysed.margin_curves, strict=True):
+        assert ours.medians_g != true.medians_g
+        assert ours.medians_g == pytest.approx(true.medians_g, rel=0.2)
+    assert any(card.reference in line for line in predicted.assumptions)
+    after = client.fragility(predicted.retrofitted, suite, intensity=predicted.intensity)
+    for old, new in zip(analysed.before.curves, after.curves, strict=True):
+        assert predicted.margins[old.state] == pytest.approx(new.median / old.median - 1)
+        assert predicted.margins[old.state] >= 0.2

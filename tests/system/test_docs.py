@@ -1,49 +1,142 @@
 """The manual's examples run, and what it lists is what exists."""
 
 import re
+import runpy
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from running import EXAMPLES, ROOT, environment, quakeward
+import typer
+from running import EXAMPLES, ROOT
+from typer.testing import CliRunner
 
-from quakeward import load_model
+import quakeward
+from quakeward.cli.app import app, spread_lists
 from quakeward.runtime import metrics
 from quakeward.runtime.settings import Settings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The examples of the other pages need servers, and are run by the tests of those.
+RUN = [page for page in PAGES if page.stem not in ("operations", "deployment", "architecture", "performance")]
+# A block is a file if the sentence before it ends with the file's name.
+BLOCK = re.compile(r"(?:`([\w-]+\.\w+)`:\n\n)?```(\w+)\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.S)
+NUMBER = re.compile(r"\d+\.\d+")
 
-
-def blocks(language, *names):
-    pages = [page for page in PAGES if not names or page.stem in names]
-    return [
-        text for page in pages for text in re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
-    ]
+# Added to an example to make it quick. Of two values for an option, the later counts.
+SMALLER = {
+    "retrofit": "--population 4 --generations 1 --no-trade-off --opensees-checks 0",
+    "calibrate": "--population 8 --generations 1",
+    "calibrate examples/brb-frame-4.toml": "--generations 0 --histories 0 --roof-drift 0.005",
+    "screen examples": "--retrofit-top 0",
+    "behaviour-factor databank": "--storeys 3 --link-ratios 0.2 --opensees-checks 0",
+}
+# Only the options of these are checked: the capacity network's smallest databank is slow.
+TOO_SLOW = re.compile("train capacity|--network capacity")
 
 
 @pytest.fixture
-def beside_the_examples(tmp_path, monkeypatch):
-    (tmp_path / "examples").symlink_to(EXAMPLES)
+def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("QUAKEWARD_HOME", str(tmp_path / "home"))
+    return tmp_path
 
 
-def test_model_files_load(tmp_path):
-    models = [text for text in blocks("toml") if re.search("^damping_ratio", text, re.M)]
-    assert len(models) >= 4
-    for text in models:
-        (tmp_path / "model.toml").write_text(text)
-        assert load_model(tmp_path / "model.toml").damping_ratio > 0
+@pytest.fixture(scope="module")
+def few_records(far_field, tmp_path_factory):
+    """A folder of the four shortest far-field records."""
+    path = tmp_path_factory.mktemp("few")
+    for index, motion in enumerate(sorted(far_field, key=lambda motion: motion.points)[:4]):
+        rows = (f"{step * motion.dt_s:.4f},{accel:.6e}\n" for step, accel in enumerate(motion.accel_g))
+        (path / f"record-{index}.csv").write_text("time (s),acceleration (g)\n" + "".join(rows))
+    return path
 
 
-def test_commands_and_scripts_run(tmp_path, beside_the_examples):
-    lines = [line for text in blocks("sh", "README", "assessment") for line in text.splitlines()]
-    for line in (line for line in lines if line.startswith("quakeward ")):
-        assert quakeward(*shlex.split(line)[1:], home=tmp_path)[0]
-    for script in blocks("python", "README", "api"):
-        assert subprocess.check_output([sys.executable, "-c", script], env=environment(home=tmp_path))
-    (tmp_path / "table.csv").write_text(blocks("csv", "commands")[0])
-    assert "LS" in quakeward("fit", "table.csv", home=tmp_path)[0]
+@pytest.mark.parametrize("page", RUN, ids=lambda page: page.name)
+def test_the_examples_run(page, folder, client, few_records, capsys):
+    if page.stem != "tutorial":  # which must do without a clone
+        (folder / "examples").symlink_to(EXAMPLES)
+    few = folder / "p695-far-field"  # hides the suite, also where it is the default
+
+    for name, language, text, shown in BLOCK.findall(page.read_text()):
+        few.unlink(missing_ok=True)
+        if not shown and page.stem not in ("records", "surrogates"):
+            few.symlink_to(few_records)
+        if language == "sh":
+            printed = "".join(run(line, client, page) for line in text.replace("\\\n", " ").splitlines())
+            assert_shows(printed, shown)
+        elif language == "python":
+            (folder / "example.py").write_text(text)
+            runpy.run_path("example.py")
+            assert capsys.readouterr().out
+        elif language == "toml" and re.search("^(damping_ratio|extends)", text, re.M):
+            (path := folder / (name or "model.toml")).write_text(text)
+            assert quakeward.load_model(path).damping_ratio > 0
+        elif name:
+            (folder / name).write_text(text)
+
+
+def run(line, client, page):
+    """In this process, which spares the command's start-up."""
+    program, *words = shlex.split(line, comments=True)
+    if program == "python":
+        return subprocess.check_output([sys.executable, *words], text=True)
+    if program != "quakeward":
+        assert program in ("pip", "scripts/demo", "scripts/test")
+        return ""
+    if TOO_SLOW.search(line):
+        assert {word for word in words if word.startswith("--")} <= options_of(words)
+        return ""
+    typed = " ".join(words)
+    words = [
+        str(path) for word in words for path in (sorted(Path().glob(word)) if "*" in word else []) or [word]
+    ]
+    words += " ".join(more for start, more in SMALLER.items() if typed.startswith(start)).split()
+    words += ["--server", client.address, "--project", f"docs-{page.stem.lower()}"]
+    result = CliRunner().invoke(app, spread_lists(words))
+    assert result.exit_code == 0 and result.stdout, f"{line}\n{result.output}"
+    return result.stdout
+
+
+def assert_shows(printed, shown):
+    """Each line that the page shows was printed, with its numbers to within 3 %."""
+
+    def words(line):
+        return tuple(NUMBER.sub("#", line).split())
+
+    def numbers(line):
+        return [float(number) for number in NUMBER.findall(line)]
+
+    found = {words(line): numbers(line) for line in printed.splitlines()}
+    for line in shown.splitlines():
+        assert found.get(words(line)) == pytest.approx(numbers(line), rel=0.03), printed
+
+
+def options_of(words=()):
+    """Those of the command that the words begin with, or of all the commands under it."""
+
+    def under(command, words):
+        subcommands = getattr(command, "commands", {})
+        if words and words[0] in subcommands:
+            return under(subcommands[words[0]], words[1:])
+        own = {option for each in command.params for option in (*each.opts, *each.secondary_opts)}
+        return own.union(*(under(each, ()) for each in subcommands.values()))
+
+    return under(typer.main.get_command(app), words)
+
+
+def test_the_options_that_the_manual_names_are_those_that_exist():
+    named = {page: set(re.findall(r"(?<![\w-])--[a-z][a-z0-9-]*", page.read_text())) for page in PAGES}
+    existing = {option for option in options_of() if option.startswith("--")} | {"--help"}
+    assert {option for page in RUN if page.stem != "api" for option in named[page]} - existing == set()
+    # One of a pair such as --trade-off and --no-trade-off is enough.
+    described = {option.replace("--no-", "--") for options in named.values() for option in options}
+    assert {option.replace("--no-", "--") for option in existing} - described == {"--version"}
+
+
+def test_the_readme_leads_to_every_page():
+    assert set(re.findall(r"docs/([\w-]+\.md)", PAGES[0].read_text())) == {page.name for page in PAGES[1:]}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
