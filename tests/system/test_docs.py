@@ -5,6 +5,7 @@ import runpy
 import shlex
 import subprocess
 import sys
+from functools import partialmethod
 from pathlib import Path
 
 import pytest
@@ -18,7 +19,7 @@ from quakeward.runtime import metrics
 from quakeward.runtime.settings import Settings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# The examples of the other pages need servers, and are run by the tests of those.
+# The other pages' examples need a deployment.
 RUN = [page for page in PAGES if page.stem not in ("operations", "deployment", "architecture", "performance")]
 # A block is a file if the sentence before it ends with the file's name.
 BLOCK = re.compile(r"(?:`([\w-]+\.\w+)`:\n\n)?```(\w+)\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.S)
@@ -30,16 +31,24 @@ SMALLER = {
     "calibrate": "--population 8 --generations 1",
     "calibrate examples/brb-frame-4.toml": "--generations 0 --histories 0 --roof-drift 0.005",
     "screen examples": "--retrofit-top 0",
-    "behaviour-factor databank": "--storeys 3 --link-ratios 0.2 --opensees-checks 0",
 }
-# Only the options of these are checked: the capacity network's smallest databank is slow.
-TOO_SLOW = re.compile("train capacity|--network capacity")
+# The same for Python.
+SMALL_SEARCHES = {
+    "retrofit": {"population": 4, "generations": 1, "trade_off": False, "opensees_checks": 0},
+    "calibrate": {"population": 8, "generations": 1},
+}
+# Only the options of these are checked. They need a databank, which their own tests build.
+TOO_SLOW = re.compile("train capacity|--network capacity|databank|constants.toml")
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("QUAKEWARD_HOME", str(tmp_path / "home"))
+    for method, keys in SMALL_SEARCHES.items():
+        monkeypatch.setattr(
+            quakeward.Client, method, partialmethod(getattr(quakeward.Client, method), **keys)
+        )
     return tmp_path
 
 
@@ -53,6 +62,7 @@ def few_records(far_field, tmp_path_factory):
     return path
 
 
+@pytest.mark.filterwarnings("ignore::quakeward.QuakewardWarning")
 @pytest.mark.parametrize("page", RUN, ids=lambda page: page.name)
 def test_the_examples_run(page, folder, client, few_records, capsys):
     if page.stem != "tutorial":  # which must do without a clone

@@ -3,6 +3,7 @@
 import dataclasses
 import importlib
 import json
+import logging
 import os
 import threading
 from collections.abc import Callable, Sequence
@@ -26,6 +27,15 @@ _RESULT_FILES = ("*.csv", "rank-*.toml")
 
 # What shows each kind of result, by the name of its class.
 Presenters = dict[str, Callable[["Session", "Client", Any], None]]
+
+
+class _Notes(logging.Handler):
+    def __init__(self, terminal: "Terminal") -> None:
+        super().__init__()
+        self._terminal = terminal
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._terminal.note(record.getMessage())
 
 
 class Session:
@@ -60,6 +70,7 @@ class Session:
     def connect(self, *, ray: bool = False) -> "Client":
         from quakeward.connection import connect
 
+        self._tell_of_compiling()
         options = self.options
         client = connect(
             options.server,
@@ -77,6 +88,13 @@ class Session:
             loader.start()
             self._stack.callback(loader.join)
         return client
+
+    def _tell_of_compiling(self) -> None:
+        """A first analysis would otherwise seem to hang. Importing the module itself would load Numba."""
+        logger, handler = logging.getLogger("quakeward.core.compiled"), _Notes(self.terminal)
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler)
+        self._stack.callback(logger.removeHandler, handler)
 
     def warn(self, text: str) -> None:
         self.warnings.append(text)

@@ -44,16 +44,21 @@ class Terminal:
         self._err = Console(stderr=True, highlight=False)
         self._bar: tuple[Progress, TaskID] | None = None
         self._stage = ""
-        self._logged: set[str] = set()
+        self._noted: set[str] = set()
 
     def progress(self, status: "JobStatus") -> None:
         if status.state not in ("queued", "running"):
             self.end_progress()
         elif self._err.is_terminal:
             self._move_bar(_plain(status.stage) or "Waiting", status.done, status.total)
-        elif status.stage and status.stage not in self._logged:
-            self._logged.add(status.stage)
-            _say(self._err, f"{status.stage}...")
+        elif status.stage:
+            self.note(status.stage)
+
+    def note(self, step: str) -> None:
+        """Says once that a step is under way."""
+        if step not in self._noted:
+            self._noted.add(step)
+            _say(self._err, f"{step}...")
 
     def end_progress(self) -> None:
         if self._bar:

@@ -20,6 +20,7 @@ from quakeward.core.surveys.results import SurveyResults
 from quakeward.core.surveys.stock import Stock
 from quakeward.report.axes import BLUE, GREY, legend, state_styles
 from quakeward.report.capacity_network import LABELS
+from quakeward.report.model import ENGINES
 from quakeward.report.networks import parity_figures
 from quakeward.report.page import Column, Figure, Page, Section, Table, csv_columns
 
@@ -200,7 +201,7 @@ def _ranking(a: Assessment, direction: str) -> Figure:
             demand = results[outputs.demand(direction)][rows]
             entries.append((axes.plot(demand, at, "D", color=GREY)[0], "Elastic demand"))
         axes.set_yticks(at, [a.names[row][:16] for row in rows], fontsize=9 if len(rows) < 20 else 7)
-        axes.set(xlabel=LABELS[name], xlim=(0, None))
+        axes.set(xlabel=LABELS[name], xlim=(0, 1.05 * axes.get_xlim()[1]), ylim=(-0.6, len(rows) - 0.4))
         axes.figure.subplots_adjust(left=0.28)
         if len(entries) > 1:  # above the points
             axes.set_ylim(-0.6, (len(rows) - 0.5) * (1 + 0.12 * len(entries)))
@@ -275,7 +276,11 @@ def assessment_page(
                 tables=[Table(columns, values)],
             )
         )
-    facts = [("Buildings", f"{len(a.surveys):,}"), ("Network", a.network), ("Engine", a.engine)]
+    facts = [
+        ("Buildings", f"{len(a.surveys):,}"),
+        ("Network", a.network),
+        ("Engine", ENGINES.get(a.engine, "")),
+    ]
     return Page(
         kind="Rapid assessment",
         title=a.names[0] if len(a.names) == 1 else f"{len(a.names):,} surveyed buildings",
