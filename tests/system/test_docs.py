@@ -30,6 +30,7 @@ SMALLER = {
     "retrofit": "--population 4 --generations 1 --no-trade-off --opensees-checks 0",
     "calibrate": "--population 8 --generations 1",
     "calibrate examples/brb-frame-4.toml": "--generations 0 --histories 0 --roof-drift 0.005",
+    "surrogate train response": "--records p695-pulse",
     "screen examples": "--retrofit-top 0",
 }
 # The same for Python.

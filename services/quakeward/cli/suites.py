@@ -68,7 +68,7 @@ def select(
         target,
         count,
         records=pool,
-        scale_factors=ends(scale_range, "--scale-range"),
+        scale_range=ends(scale_range, "--scale-range"),
         max_per_earthquake=max_per_earthquake,
         **matching.keywords(),
     )

@@ -192,14 +192,14 @@ class Library:
         period_s: float | None = None,
         period_range_s: Range | None = None,
         min_mean_ratio: float | None = None,
-        scale_factors: Range | None = None,
+        scale_range: Range | None = None,
         max_per_earthquake: int | None = None,
     ) -> Job[SelectionResult]:
         """Scale as `scale` does, and keep the `count` closest of the records, or else of the library.
 
         Factors lie from 0.25 to 4 unless their range is given. A recording gives at most one record.
         """
-        least, most = scale_factors or (None, None)
+        least, most = scale_range or (None, None)
         limits = checked(
             SelectionLimits,
             count=count,
