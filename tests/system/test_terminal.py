@@ -1,5 +1,6 @@
 """What a command prints: tables that fit the terminal, and errors that name its options."""
 
+import logging
 import re
 
 import pytest
@@ -7,6 +8,9 @@ from rich.cells import cell_len
 
 from quakeward.cli.columns import lay_out
 from quakeward.cli.option_names import by_option
+from quakeward.cli.options import Everywhere
+from quakeward.cli.session import Session
+from quakeward.core import compiled
 from quakeward.core.errors import Problem
 
 LABELS = ["Rank", "Option", "Median (g)", "90 % interval", "β, record to record", "Sensitivity", "Note"]
@@ -51,3 +55,11 @@ def test_a_table_fits_and_keeps_every_number_beside_its_rows_name(width):
 )
 def test_an_error_names_an_option_only_if_the_command_has_it(place, options, named):
     assert by_option(Problem("wrong", place=place), options).place == named
+
+
+def test_compiling_is_mentioned_once(client, capsys):
+    with Session(Everywhere(server=client.address)) as session:
+        session.connect()
+        for _ in range(2):
+            logging.getLogger(compiled.__name__).info("Compiling")
+    assert capsys.readouterr().err == "Compiling...\n"
