@@ -45,7 +45,7 @@ def duration(seconds: float) -> str:
     unit, factor = next(
         (u, f) for u, f in (("s", 1), ("ms", 1e3), ("µs", 1e6)) if seconds * f >= 1 or u == "µs"
     )
-    return f"{seconds * factor:.3g} {unit}"
+    return f"{seconds:,.0f} s" if seconds >= 100 else f"{seconds * factor:.3g} {unit}"
 
 
 def ratio_row(

@@ -31,7 +31,7 @@ SUITE, CORES = (
     len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count(),
 )
 # A collapse ends a native run early, which would flatter the figure. Up to this level, hardly any has one.
-HIGHEST_G, MOST_COLLAPSES = 1.0, 0.001
+HIGHEST_G, MOST_COLLAPSES = 0.8, 0.001
 
 
 def stripes(model: Oscillator | Storeys, levels: int, *flags: str) -> tuple[float, float, RunTable]:
@@ -45,7 +45,7 @@ def stripes(model: Oscillator | Storeys, levels: int, *flags: str) -> tuple[floa
         with quakeward.connect(home=home) as client:
             runs = RunTable.from_parquet(client.artefact(json.loads(printed)["study"]["runs_table"]))
     if len(runs) != levels * len(load_suite(SUITE)) or np.mean(runs.status != OK) > MOST_COLLAPSES:
-        raise SystemExit(f"Only {np.sum(runs.status == OK):,} runs went to the end.")
+        raise SystemExit(f"Only {np.sum(runs.status == OK):,} of {len(runs):,} runs went to the end.")
     return seconds, megabytes, runs
 
 
