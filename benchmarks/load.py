@@ -40,7 +40,7 @@ def run() -> Iterator[Row]:
         Institution(Path(folder), ("records", "analysis"), workers=2) as whole,
     ):
         whole.start(workers=1)
-        yield _speed_up(whole)
+        yield from _speed_up(whole)
         yield from _many_clients(whole)
         yield from _cost_of_a_batch(whole)
 
@@ -67,27 +67,34 @@ def _total(processes: Sequence[psutil.Process], measure: Any) -> float:
     return total
 
 
-def _speed_up(whole: Any) -> Row:
+def _speed_up(whole: Any) -> Iterator[Row]:
     """Each job is in a new project, so that none is answered from the store."""
     options = quakeward.AnalysisOptions(engine="opensees")
 
-    def timed(project: str, count: int) -> tuple[float, Any]:
+    def worked() -> float:
+        return _total(_parts(whole)["Ray workers"], lambda process: sum(process.cpu_times()[:4]))
+
+    def timed(project: str, count: int) -> tuple[float, float, Any]:
+        """Wall seconds, the cores that the workers kept busy, and the runs."""
         with whole.connect(project) as client:
-            records, start = client.records("p695-far-field")[:count], time.perf_counter()
+            records, before, start = client.records("p695-far-field")[:count], worked(), time.perf_counter()
             runs = client.history(MODEL, records, scales=SCALES, options=options).runs
-        return time.perf_counter() - start, runs
+        seconds = time.perf_counter() - start
+        return seconds, (worked() - before) / seconds, runs
 
     timed("warm-one", 1)
-    one, expected = timed("one", OPENSEES_RECORDS)
+    one, busy_one, expected = timed("one", OPENSEES_RECORDS)
     whole.start(workers=2)
     timed("warm-two", min(OPENSEES_RECORDS, 8))
-    two, runs = timed("two", OPENSEES_RECORDS)
+    two, busy_two, runs = timed("two", OPENSEES_RECORDS)
     if runs != expected:
         raise SystemExit("Two workers gave other results than one.")
     measured = f"{one / two:.2f} times ({one:.1f} s against {two:.1f} s)"
-    return Row(
+    yield Row(
         f"From one Ray worker to two, {len(runs)} OpenSees runs", measured, "1.7 times", one / two >= 1.7
     )
+    # Unlike the times, this does not move with the speed of a shared host.
+    yield Row("Cores that the workers kept busy meanwhile", f"{busy_one:.2f} and {busy_two:.2f}")
 
 
 def _bare_run(record: int) -> None:
