@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -67,27 +68,43 @@ def against_opensees(work: str, model: Oscillator | Storeys, levels: int, target
 
 
 def overhead(levels: int) -> Iterator[Row]:
-    """The bare kernels run between the two commands, so that each has them as a neighbour in time."""
     on_threads, _, runs = stripes(FIVE_STOREYS, levels)
     buildings, suite = [shear_building(FIVE_STOREYS)], load_suite(SUITE)
-    histories(buildings, suite[0].motion, np.ones(1))
 
     def bare(rows: np.ndarray) -> np.ndarray:
         return histories(buildings, suite[runs.record[rows[0]]].motion, runs["scale"][rows]).peak_roof_m
 
-    start = time.perf_counter()
-    with ThreadPoolExecutor(CORES) as threads:
-        roofs = np.concatenate(list(threads.map(bare, np.split(np.arange(len(runs)), 10 * len(suite)))))
-    kernels = time.perf_counter() - start
-    on_ray, _, from_ray = stripes(FIVE_STOREYS, levels, "--ray")
-    if not np.array_equal(roofs, runs["peak_roof_m"]) or not np.array_equal(roofs, from_ray["peak_roof_m"]):
-        raise SystemExit("The services gave other results than the bare kernels.")
-    for work, seconds in (
-        (f"{len(runs):,} of 5 storeys: the command over the bare kernels", on_threads),
-        ("The same with `--ray`, its start included", on_ray),
-    ):
+    def row(work: str, seconds: float, theirs: RunTable) -> Row:
+        """The bare kernels run again for each, since the host's speed drifts."""
+        start = time.perf_counter()
+        with ThreadPoolExecutor(CORES) as threads:
+            roofs = np.concatenate(list(threads.map(bare, np.split(np.arange(len(runs)), 10 * len(suite)))))
+        kernels = time.perf_counter() - start
+        if not np.array_equal(roofs, theirs["peak_roof_m"]):
+            raise SystemExit("The services gave other results than the bare kernels.")
         measured = f"{seconds / kernels - 1:.0%} ({seconds:.1f} s against {kernels:.1f} s)"
-        yield Row(work, measured, "25%", seconds < 1.25 * kernels)
+        return Row(work, measured, "25%", seconds < 1.25 * kernels)
+
+    bare(np.arange(1))  # loads the kernel
+    yield row(f"{len(runs):,} of 5 storeys: the whole command, over the bare kernels", on_threads, runs)
+    yield row(
+        "The same job on services and Ray that are running", *_on_running_ray(runs["intensity_g"][:levels])
+    )
+    yield row("The whole command with `--ray`", *stripes(FIVE_STOREYS, levels, "--ray")[::2])
+
+
+def _on_running_ray(levels_g: np.ndarray) -> tuple[float, RunTable]:
+    with (
+        tempfile.TemporaryDirectory() as home,
+        quakeward.connect(home=home, ray=True, on_warning=lambda text: None) as client,
+    ):
+        ask = partial(client.fragility, FIVE_STOREYS, SUITE, method="stripes")
+        ask(levels_g=np.linspace(0.1, 1, 400).tolist())  # starts the workers
+        start = time.perf_counter()
+        study = ask(levels_g=levels_g.tolist()).study
+        seconds = time.perf_counter() - start
+        assert study
+        return seconds, RunTable.from_parquet(client.artefact(study.runs_table))
 
 
 def run() -> Iterator[Row]:
