@@ -23,6 +23,6 @@ print("| Work | Measured | Target |\n|---|---|---|")
 missed = False
 for name in sys.argv[1:] or found:
     for row in importlib.import_module(f"benchmarks.{name}").run():
-        print(f"| {row.work} | {row.measured} | {row.target}{' (missed)' * (row.met is False)} |", flush=True)
-        missed |= row.met is False
+        print(f"| {row.work} | {row.measured} | {row.target}{' (missed)' * row.missed} |", flush=True)
+        missed |= row.missed
 sys.exit(missed)

@@ -30,6 +30,10 @@ class Row:
     target: str = ""
     met: bool | None = None
 
+    @property
+    def missed(self) -> bool:
+        return self.met is not None and not self.met  # NumPy's False is not `False`
+
 
 def cpu_seconds(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
     """The least processor time of several tries, and the result."""
